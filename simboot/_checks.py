@@ -14,7 +14,7 @@ from ._errors import TooLittleDataError, warn
 
 Array: TypeAlias = NDArray[np.float64]
 Seed: TypeAlias = int | list[int] | np.random.SeedSequence | np.random.Generator | None
-_NUMBER = (int, np.floating, np.integer, Real, Decimal, np.bool_)
+_NUMBER = (float, int, np.floating, np.integer, Real, Decimal, np.bool_)
 
 
 def sample(values: ArrayLike, name: str, *, at_least: int = 1) -> Array:
@@ -42,10 +42,10 @@ def sample(values: ArrayLike, name: str, *, at_least: int = 1) -> Array:
                     f"{name} must hold real numbers, but position {i} holds {item!r:.60}; "
                     "convert text and dates to numbers, and remove missing values."
                 )
-    array = array.astype(np.float64, copy=False)
+    whole, array = array.dtype.kind in "biu", array.astype(np.float64, copy=False)
     if array.size == 0:
         raise ValueError(f"{name} is empty; pass at least {at_least} value(s).")
-    if not (math.isfinite(array.min()) and math.isfinite(array.max())):
+    if not (whole or (math.isfinite(array.min()) and math.isfinite(array.max()))):
         i = int(np.argmin(np.isfinite(array)))
         kind = "NaN" if np.isnan(array[i]) else "an infinite value"
         raise ValueError(f"{name} has {kind} at position {i}; correct or remove it.")
@@ -77,7 +77,7 @@ def times(values: ArrayLike, name: str) -> Array:
 
 def number(value: Any, name: str) -> float:
     """Check for one finite number."""
-    if type(value) is not float and not isinstance(value, _NUMBER):
+    if not isinstance(value, _NUMBER):
         if not (isinstance(value, np.ndarray) and value.ndim == 0):
             raise TypeError(f"{name} must be a single number, not {value!r:.60}.")
         return number(value.item(), name)
@@ -96,11 +96,18 @@ def positive(value: Any, name: str) -> float:
 
 def count(value: Any, name: str, *, at_least: int = 1) -> int:
     """Check for a whole number. A float such as 1e6 is accepted."""
+    if type(value) is int and value >= at_least:
+        return value
     if isinstance(value, bool):
         raise TypeError(f"{name} must be a whole number, not {value}.")
     if not number(value, name).is_integer() or value < at_least:
         raise ValueError(f"{name} must be a whole number, at least {at_least}; got {value}.")
     return int(value)
+
+
+def shape(size: Any) -> list[int]:
+    """Check for a number of values, or the shape of an array of them."""
+    return [count(n, "size", at_least=0) for n in (size if np.iterable(size) else [size])]
 
 
 def confidence_level(value: Any) -> float:

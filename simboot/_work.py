@@ -76,9 +76,12 @@ def run_tasks(
     if n_jobs == 1 or len(ranges) == 1:
         outcomes: Iterator[T] = map(task, ranges)
     else:
-        from joblib import Parallel, delayed
+        from joblib import Parallel, delayed, effective_n_jobs
 
-        outcomes = Parallel(n_jobs, return_as="generator")(delayed(task)(r) for r in ranges)
+        # Each parcel carries a copy of the task and its data, so send few: eight for each core.
+        parcel = max(1, len(ranges) // (8 * effective_n_jobs(n_jobs)))
+        pool = Parallel(n_jobs, return_as="generator", batch_size=parcel)
+        outcomes = pool(delayed(task)(r) for r in ranges)
     results = []
     with progress(total, label) as advance:
         for outcome, finished in zip(outcomes, ranges, strict=True):

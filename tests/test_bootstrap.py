@@ -106,10 +106,12 @@ def test_the_order_statistic_rule(count, level, ranks):
     assert list(interval) == [np.sort(result.distribution)[k - 1] for k in ranks]
 
 
-@pytest.mark.parametrize("n", [3, 1000, 3 * 2**29])  # the last rejects a quarter of its draws
+@pytest.mark.parametrize(
+    "n", [3, 1000, 3000, 2**16, 3 * 2**29]
+)  # the last rejects a quarter of its draws
 def test_indices_are_uniform(n):
     indices = draw_indices(np.random.default_rng(1), n, (301, 1001)).astype(int).ravel()
-    bins = 3 if n != 1000 else n
+    bins = n if n <= 2**16 else 3
     assert indices.max() < n
     assert stats.chisquare(np.bincount(indices * bins // n)).pvalue > 1e-5
 
@@ -174,3 +176,15 @@ def test_coverage_matches_an_independent_study():
     study = sb.coverage_study(experiment, 0.9722144, n_trials=2000, rng=1)
     assert_coverage(study["percentile"], 0.82, reference_trials=4000)
     assert_coverage(study["studentized"], 0.92, reference_trials=4000)
+
+
+def test_a_large_sample_is_resampled_evenly():
+    x = np.arange(100_001.0)  # sorted, and no whole number of stretches, to expose any unevenness
+    result = sb.bootstrap(x, np.mean, n_resamples=1000, rng=1)
+    z = (result.distribution - x.mean()) / (x.std() / len(x) ** 0.5)
+    assert stats.kstest(z, "norm").pvalue > 1e-5
+    again = []  # the studentized interval must see the very same resamples
+    result.interval(
+        method="studentized", standard_error=lambda y: again.append(y.mean()) or y.std()
+    )
+    np.testing.assert_array_equal(again[1:], result.distribution)

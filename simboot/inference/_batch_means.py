@@ -31,6 +31,8 @@ def batch_edges(n: int, count: int) -> NDArray[np.int64]:
 
 def means_of(x: Array, count: int) -> Array:
     """Return the means of `count` such batches."""
+    if count == len(x):
+        return x
     edges = batch_edges(len(x), count)
     return np.asarray(np.add.reduceat(x, edges[:-1]) / np.diff(edges))
 
@@ -103,8 +105,9 @@ def batch_means(
             "that the answer is exact; run longer."
         )
     sizes = np.diff(batch_edges(len(x), k))
-    variance = np.sum(sizes * (means - shifted.mean()) ** 2) / (k - 1) / len(x)
-    mean, half = x[0] + shifted.mean(), -special.stdtrit(k - 1, tail) * math.sqrt(variance)
+    centre = sizes @ means / len(x)
+    variance = sizes @ (means - centre) ** 2 / (k - 1) / len(x)
+    mean, half = x[0] + centre, -special.stdtrit(k - 1, tail) * math.sqrt(variance)
     return BatchMeansInterval(
         mean - half, mean + half, mean, confidence_level, "batch means", k, len(x) // k
     )

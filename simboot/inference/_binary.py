@@ -19,11 +19,16 @@ def _share_of_first(first: Counts, second: Counts, rng: np.random.Generator, row
     n, cycle = int(first.sum() + second.sum()), first.mean() + second.mean()
     left, filled = np.full(rows, n), np.zeros(rows)
     while (active := np.flatnonzero(left > 0)).size:
-        shape = len(active), min(int(left[active].mean() / cycle) + 4, _work.BATCH)
+        pairs = min(int(left[active].mean() / cycle) + 4, _work.BATCH // len(active) + 1)
+        shape = len(active), pairs
         a, b = (pool.take(draw_indices(rng, len(pool), shape)) for pool in (first, second))
-        room = left[active, None] - (a + b).cumsum(axis=1)  # what is left after each pair
-        filled[active] += np.clip(room + a + b, 0, a).sum(axis=1)
-        left[active] = room[:, -1]
+        added, room = a.sum(axis=1), left[active]
+        left[active] -= added + b.sum(axis=1)
+        if (cut := left[active] < 0).any():  # these rows have run past the end
+            a, both = a[cut], a[cut] + b[cut]
+            room = room[cut, None] - both.cumsum(axis=1) + both  # what is left before each pair
+            added[cut] = np.minimum(np.maximum(room, 0), a).sum(axis=1)
+        filled[active] += added
     return filled / n
 
 
@@ -82,6 +87,7 @@ def binary_bootstrap(
         len(lengths),
         _work.root_seed(rng),
         n_jobs,
+        step=max(256, 2 * _work.BATCH // len(lengths)),
     )
     estimate = values @ lengths / lengths.sum()
     return SeriesBootstrapResult(estimate, shares if values[0] else 1 - shares)

@@ -9,7 +9,7 @@ from .. import _checks, _work
 from .._checks import Array
 from .._errors import TooLittleDataWarning, warn
 from ._block_length import SCHEMES, optimal_block_length
-from ._resampling import BatchStatistic, Samples, Statistic, in_batches
+from ._resampling import BatchStatistic, Samples, Statistic, draw_indices, in_batches
 from ._result import SeriesBootstrapResult
 from ._runs import Counts, check_runs
 
@@ -20,15 +20,17 @@ def _blocks(
     """Return the starts and lengths of blocks, with each row's lengths adding up to n."""
     count = math.ceil(n / length)
     if scheme == "stationary":
-        ends = np.zeros((rows, 1), dtype=np.int64)
+        # Rounding exponentials down gives geometric lengths, twice as fast as rng.geometric.
+        scale = -1 / math.log1p(-1 / length) if length > 1 else 0.0
+        ends, count = np.zeros((rows, 1), dtype=np.int64), count + 3 * math.isqrt(count) + 4
         while ends[:, -1].min() < n:
-            more = rng.geometric(1 / length, (rows, count)).cumsum(axis=1)
-            ends, count = np.hstack([ends, ends[:, -1:] + more]), 2 * math.isqrt(count) + 4
+            more = 1 + (scale * rng.standard_exponential((rows, count))).astype(np.int64)
+            ends, count = np.hstack([ends, ends[:, -1:] + more.cumsum(axis=1)]), math.isqrt(count)
     else:
         ends = np.broadcast_to(int(length) * np.arange(count + 1), (rows, count + 1))
     lengths = np.diff(np.minimum(ends, n), axis=1)
     last_start = n - int(length) if scheme == "moving" else n - 1
-    return rng.integers(last_start + 1, size=lengths.shape), lengths
+    return draw_indices(rng, last_start + 1, lengths.shape).astype(np.int64), lengths
 
 
 def _checked_length(block_length: float | None, samples: Samples, scheme: str) -> float:
@@ -104,25 +106,30 @@ def block_bootstrap(
     length = _checked_length(block_length, samples, scheme)
     for x in samples.arrays:
         check_runs(x, min_runs)
-    if statistic is np.mean:
-        totals = np.append(0, np.tile(samples.arrays[0] - estimate, 2).cumsum())
+    key, n_blocks = _work.root_seed(rng), math.ceil(n / length)
+    if statistic is np.mean:  # a block's sum is a difference of two running totals
+        totals = np.append(0, np.cumsum(samples.arrays[0] - estimate))
+        totals = np.append(totals, totals[1:] + totals[-1])  # twice round, for blocks that wrap
+
+        def means(rng: np.random.Generator, rows: range) -> Array:
+            starts, lengths = _blocks(scheme, length, n, rng, len(rows))
+            sums = (totals.take(starts + lengths) - totals.take(starts)).sum(axis=1)
+            return np.asarray(estimate + sums / n)
+
+        distribution = in_batches(means, n_resamples, 2 * n_blocks, key, n_jobs)
     else:
-        positions = np.arange(n)
+        positions, few = np.arange(n), max(1, 2 * _work.BATCH // n)
 
-    def means(rng: np.random.Generator, rows: range) -> Array:
-        starts, lengths = _blocks(scheme, length, n, rng, len(rows))
-        sums = (totals.take(starts + lengths) - totals.take(starts)).sum(axis=1)
-        return np.asarray(estimate + sums / n)
+        def values(rng: np.random.Generator, rows: range) -> Array:
+            starts, lengths = _blocks(scheme, length, n, rng, len(rows))
+            shifts = starts - lengths.cumsum(axis=1) + lengths  # from the resample to the data
+            parts = []
+            for i in range(0, len(rows), few):  # only as many series as fit in the cache
+                indices = shifts[i : i + few].repeat(lengths[i : i + few].ravel()).reshape(-1, n)
+                indices += positions
+                parts.append(evaluate(samples.take([indices])))
+            return np.concatenate(parts, axis=-1)
 
-    def values(rng: np.random.Generator, rows: range) -> Array:
-        starts, lengths = _blocks(scheme, length, n, rng, len(rows))
-        shifts = (
-            starts - lengths.cumsum(axis=1) + lengths
-        )  # from place in resample to place in data
-        indices = shifts.repeat(lengths.ravel()).reshape(-1, n)
-        indices += positions
-        return evaluate(samples.take([indices]))
-
-    draw, cost = (means, 2 * math.ceil(n / length)) if statistic is np.mean else (values, n)
-    distribution = in_batches(draw, n_resamples, cost, _work.root_seed(rng), n_jobs)
+        step = max(few, _work.BATCH // n_blocks)
+        distribution = in_batches(values, n_resamples, n, key, n_jobs, step=step)
     return SeriesBootstrapResult(estimate, distribution, block_length=length)

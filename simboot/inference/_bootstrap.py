@@ -1,8 +1,6 @@
 """The bootstrap for independent observations, by simulation and by enumeration."""
 
 import math
-from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +9,7 @@ from numpy.typing import ArrayLike
 from .. import _checks, _work
 from .._checks import Array
 from . import _jackknife
-from ._resampling import BatchStatistic, Indices, Resamples, Samples, Statistic, draw_indices
+from ._resampling import Batch, BatchStatistic, Resamples, Samples, Statistic, draw_indices
 from ._result import BootstrapResult
 
 _MOST_ENUMERATED = 10**7
@@ -22,15 +20,39 @@ def _error_of_mean(x: Array, axis: int) -> Any:
     return x.std(axis=axis, ddof=1) / math.sqrt(x.shape[axis])
 
 
-def _drawn(sizes: list[int], rng: np.random.Generator, rows: range) -> Sequence[Indices]:
-    return [draw_indices(rng, n, (len(rows), n)) for n in sizes]
+def _drawn(samples: Samples, rng: np.random.Generator, rows: range) -> Batch:
+    # NumPy is slow along short rows, so small samples are laid out column by column.
+    return samples.take(
+        [
+            draw_indices(rng, n, (len(rows), n))
+            if n > 32
+            else draw_indices(rng, n, (n, len(rows))).T
+            for n in samples.sizes
+        ]
+    )
 
 
-def _listed(sizes: list[int], _: np.random.Generator, rows: range) -> Sequence[Indices]:
+def _drawn_by_stretches(samples: Samples, rng: np.random.Generator, rows: range) -> Batch:
+    """Decide how many draws fall in each cache-sized stretch of the data, then make them.
+
+    The values are those of an ordinary resample, but not in random order. A mean cannot tell.
+    """
+    (x,) = samples.arrays
+    starts, batch = range(0, len(x), _work.BATCH), np.empty((len(rows), len(x)))
+    for row in batch:
+        counts = rng.multinomial(len(x), np.diff([*starts, len(x)]) / len(x))
+        for start, count, end in zip(starts, counts, counts.cumsum(), strict=True):
+            stretch = x[start : start + _work.BATCH]
+            indices = draw_indices(rng, len(stretch), (count,))
+            stretch.take(indices, mode="wrap", out=row[end - count : end])
+    return [batch]
+
+
+def _listed(samples: Samples, _: np.random.Generator, rows: range) -> Batch:
     """Read resample number r as the digits of r in base n."""
-    bases = [n for n in sizes for _ in range(n)]
+    bases = [n for n in samples.sizes for _ in range(n)]
     digits = np.column_stack(np.unravel_index(np.arange(rows.start, rows.stop), bases))
-    return np.split(digits, np.cumsum(sizes)[:-1], axis=1)
+    return samples.take(np.split(digits, np.cumsum(samples.sizes)[:-1], axis=1))
 
 
 class _Analysis:
@@ -120,8 +142,9 @@ def bootstrap(
     samples = Samples.check(data, paired)
     n_resamples = _checks.count(n_resamples, "n_resamples", at_least=2)
 
-    indices = partial(_drawn, samples.sizes)
-    resamples = Resamples(samples, indices, n_resamples, _work.root_seed(rng), n_jobs)
+    large_mean = statistic is np.mean and samples.sizes[0] > 2 * _work.BATCH
+    draw = _drawn_by_stretches if large_mean else _drawn
+    resamples = Resamples(samples, draw, n_resamples, _work.root_seed(rng), n_jobs)
     return _Analysis(resamples, statistic).result()
 
 
@@ -153,5 +176,5 @@ def exact_bootstrap(
             f"data has {' * '.join(f'{n}**{n}' for n in sizes)} resamples, and at most "
             f"{_MOST_ENUMERATED:,} can be listed; use bootstrap, which samples from them."
         )
-    resamples = Resamples(samples, partial(_listed, sizes), math.prod(n**n for n in sizes), [0], 1)
+    resamples = Resamples(samples, _listed, math.prod(n**n for n in sizes), [0], 1)
     return _Analysis(resamples, statistic).result(enumerated=True)

@@ -65,5 +65,5 @@ class Design:
         """Draw each run's error from its own point's residuals, or flip a lone run's at random."""
         u = rng.random((rows, len(residuals)))
         sizes = self.each_run(self.counts)
-        drawn = residuals.take(self.each_run(self.starts) + (u * sizes).astype(np.intp))
-        return np.asarray(np.where((sizes == 1) & (u < 0.5), -drawn, drawn))
+        drawn: Array = residuals.take(self.each_run(self.starts) + (u * sizes).astype(np.intp))
+        return np.where((sizes == 1) & (u < 0.5), -drawn, drawn) if self.lone.any() else drawn

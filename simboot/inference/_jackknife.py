@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _work
 from .._checks import Array
-from ._resampling import Batch, Evaluator, Resamples, Samples
+from ._resampling import Batch, BatchStatistic, Evaluator, Resamples, Samples
 
 ACCELERATION_GROUPS = 1000  # grouping then moves the acceleration by about 0.0004
 STANDARD_ERROR_GROUPS = 50  # paid for every resample, so smaller
@@ -59,10 +59,14 @@ def _shuffled(resamples: Resamples) -> Batch:
     return resamples.samples.take([rng.permutation(n)[None] for n in resamples.samples.sizes])
 
 
-def acceleration(resamples: Resamples, evaluate: Evaluator) -> Array:
+def acceleration(resamples: Resamples, evaluate: BatchStatistic) -> Array:
     """Return a sixth of the skewness of the statistic's linear part; NaN where there is none."""
-    parts = _influences(resamples.samples, _shuffled(resamples), evaluate, ACCELERATION_GROUPS)
-    u = np.concatenate(parts, axis=-1)[..., 0, :]
+    if evaluate.statistic is np.mean:  # each value pulls a mean by its own deviation
+        shifted = resamples.samples.arrays[0] - resamples.samples.arrays[0][0]
+        u = shifted - shifted.mean()
+    else:
+        parts = _influences(resamples.samples, _shuffled(resamples), evaluate, ACCELERATION_GROUPS)
+        u = np.concatenate(parts, axis=-1)[..., 0, :]
     with np.errstate(invalid="ignore"):
         u = u / np.abs(u).max(axis=-1, keepdims=True)  # cubes must not overflow or underflow
         return np.asarray((u**3).sum(axis=-1) / (6 * (u**2).sum(axis=-1) ** 1.5))

@@ -20,18 +20,19 @@ Evaluator: TypeAlias = Callable[[Batch], Array]
 
 
 def draw_indices(rng: np.random.Generator, n: int, shape: tuple[int, ...]) -> Indices:
-    """Return ``rng.integers(n, size=shape)`` in distribution, at about twice the speed.
+    """Return ``rng.integers(n, size=shape)`` in distribution, two to four times as fast.
 
-    Cut the 32-bit integers into n equal slots and see where raw random bits land. The few
-    that land beyond the last slot are drawn again, so there is no bias.
+    Cut the 16-bit or 32-bit integers into n equal slots and see where raw random bits land.
+    The few that land beyond the last slot are drawn again, so there is no bias.
     """
     size = math.prod(shape)
-    indices = rng.bit_generator.random_raw((size + 1) // 2).view(np.uint32)[:size]
-    indices //= np.uint32((2**32 - 1) // n)
-    if indices.max() >= n:
+    kind, bits = (np.uint16, 16) if 2**16 % n < 2**11 else (np.uint32, 32)  # under 3% drawn again
+    indices: Any = rng.bit_generator.random_raw(size * bits // 64 + 1).view(kind)[:size]
+    indices //= kind(min(2**bits // n, 2**bits - 1))
+    if indices.max(initial=0) >= n:
         beyond = np.flatnonzero(indices >= n)
         indices[beyond] = rng.integers(n, size=len(beyond))
-    return indices.reshape(shape)
+    return np.asarray(indices).reshape(shape)
 
 
 def in_batches(
@@ -40,9 +41,14 @@ def in_batches(
     cost: int,
     key: list[int],
     n_jobs: int,
+    *,
+    step: int = 0,
 ) -> Array:
-    """Join ``draw(rng, rows)`` over `count` resamples, each of which handles `cost` numbers."""
-    step = max(1, 2 * _work.BATCH // cost)
+    """Join ``draw(rng, rows)`` over `count` resamples, each of which handles `cost` numbers.
+
+    Each call gets `step` rows; by default, as many as fit in the cache.
+    """
+    step = step or max(1, 2 * _work.BATCH // cost)
 
     def task(rows: range) -> Array:
         rng = _work.stream(key, rows.start)
@@ -52,6 +58,13 @@ def in_batches(
     size = max(16, _work.TASK // cost)
     parts = _work.run_tasks(task, count, size, n_jobs=n_jobs, label="resamples")
     return np.concatenate(parts, axis=-1)
+
+
+def _take(x: Array, indices: Indices) -> Array:
+    """Return ``x[indices]``, laid out in memory as the indices are. Those past the end wrap."""
+    if indices.flags.f_contiguous:
+        return x.take(indices.T, mode="wrap").T
+    return x.take(indices, mode="wrap")
 
 
 def _has_axis(statistic: Statistic) -> bool:
@@ -122,7 +135,7 @@ class Samples:
     def take(self, indices: Sequence[Indices]) -> Batch:
         """Return the batch picked out by one array of indices per group."""
         pairs = zip(self.groups, indices, strict=True)
-        return [self.arrays[i].take(rows, mode="wrap") for group, rows in pairs for i in group]
+        return [_take(self.arrays[i], rows) for group, rows in pairs for i in group]
 
     def estimate(self, evaluate: BatchStatistic) -> Array:
         """Return the statistic of the data themselves."""
@@ -138,10 +151,10 @@ class Samples:
             )
         if evaluate.vectorised and evaluate.statistic is not np.mean:
             # Another row beside the data must not change their value.
-            beside = [np.stack([x, x[np.arange(len(x)) // 2]]) for x in self.arrays]
-            again, other = np.moveaxis(evaluate(beside), -1, 0)
+            beside = [np.array([x, x.repeat(2)[: len(x)]]) for x in self.arrays]
+            again, other = evaluate(beside).T
             scale = np.abs(value) + np.where(np.isfinite(other), np.abs(other), 0)
-            if not np.all(np.abs(again - value) <= 1e-7 * scale + 1e-15 * np.abs(beside[0]).max()):
+            if not (np.abs(again - value) <= 1e-7 * scale + 1e-15 * np.abs(beside[0]).max()).all():
                 warn(
                     "statistic mixes the resamples that it is given together, so the results are "
                     "wrong; pass its axis parameter on to every reduction, or remove it."
@@ -153,11 +166,11 @@ class Samples:
 class Resamples:
     """A recipe for resamples, which can be followed again instead of keeping them in memory.
 
-    ``indices(rng, rows)`` gives, for each group, the indices of the resamples numbered `rows`.
+    ``draw(samples, rng, rows)`` gives the resamples numbered `rows`.
     """
 
     samples: Samples
-    indices: Callable[[np.random.Generator, range], Sequence[Indices]]
+    draw: Callable[[Samples, np.random.Generator, range], Batch]
     count: int
     key: list[int]
     n_jobs: int
@@ -165,7 +178,7 @@ class Resamples:
     def map(self, evaluate: Evaluator) -> Array:
         """Return `evaluate` of every resample, along the last axis."""
         return in_batches(
-            lambda rng, rows: evaluate(self.samples.take(self.indices(rng, rows))),
+            lambda rng, rows: evaluate(self.draw(self.samples, rng, rows)),
             self.count,
             sum(map(len, self.samples.arrays)),
             self.key,

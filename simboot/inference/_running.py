@@ -33,16 +33,17 @@ class RunningStats:
     def push(self, x: ArrayLike) -> None:
         """Add one number, or a sequence of numbers."""
         if isinstance(x, float | int) or np.isscalar(x) or getattr(x, "ndim", 1) == 0:
-            value = _checks.number(x, "x")
-            if not self._n:
-                self._origin = value
-            n, mean, squares = 1, value - self._origin, 0.0
+            self._add(1, _checks.number(x, "x"), 0.0)
         else:
             values = _checks.sample(x, "x")
-            if not self._n:
-                self._origin = float(values[0])
-            values = values - self._origin
-            n, mean, squares = len(values), float(values.mean()), float(values.var()) * len(values)
+            shifted = values - (first := float(values[0]))
+            self._add(len(values), first, float(shifted.var()) * len(values), float(shifted.mean()))
+
+    def _add(self, n: int, first: float, squares: float, offset: float = 0.0) -> None:
+        """Take in n values, whose mean is ``first + offset``."""
+        if not self._n:
+            self._origin = first
+        mean = first - self._origin + offset
         step = mean - self._mean
         self._squares += squares + step * step * n * self._n / (self._n + n)
         self._n += n
@@ -71,7 +72,8 @@ class RunningStats:
     @property
     def standard_error(self) -> float:
         """The estimated standard deviation of the mean, for independent values."""
-        return math.sqrt(self.variance / self._n)
+        n = self._n
+        return math.sqrt((self._squares / (n - 1) if n > 1 else self.variance) / n)
 
     def _need_a_value(self) -> None:
         if not self._n:

@@ -107,11 +107,14 @@ def run_until(
     with _work.progress(None, "runs") as advance:
         for n in range(1, max_runs + 1):
             x = _checks.number(draw(rng), "The value that draw returns")
-            if bernoulli and x not in (0, 1):
+            if not bernoulli:
+                stats._add(1, x, 0.0)
+            elif x == 1:
+                ones += 1
+            elif x:
                 raise ValueError(f"With bernoulli=True, draw must return 0 or 1, but gave {x}.")
-            stats.push(x)
-            ones += x == 1
-            advance(1)
+            if not n % 10:
+                advance(10)
             if n >= min_runs:
                 error = math.sqrt(ones * (n - ones) / n**3) if bernoulli else stats.standard_error
                 if met := error < target and min(ones, n - ones) >= min_events:

@@ -99,13 +99,12 @@ def queue_days(
     days = Days(np.empty(n_days, dtype=np.int64), np.empty(n_days), np.empty(n_days))
     with _work.progress(n_days, "days") as advance:
         for day in range(n_days):
-            inside: deque[float] = deque()  # departure times of those present
+            # The shop is full until the earliest of the last `capacity` customers has left.
+            inside: deque[float] = deque(maxlen=0 if capacity is None else int(room))
             entered, total, last, now = 0, 0.0, 0.0, 0.0
             while (now := now + next(gaps)) < closing_time:
-                while inside and inside[0] <= now:
-                    inside.popleft()
-                if len(inside) < room:
-                    last = (last if inside else now) + next(services)
+                if entered < room or inside[0] <= now:
+                    last = (last if last > now else now) + next(services)
                     inside.append(last)
                     entered, total = entered + 1, total + last - now
             days.n_customers[day], days.total_time[day] = entered, total

@@ -112,19 +112,22 @@ class InterpolatedECDF:
 
     def sample(self, size: int | tuple[int, ...], *, rng: _checks.Seed = None) -> Array:
         """Return ``ppf`` of `size` uniforms. A table of where to look saves most of the search."""
-        shape = [_checks.count(n, "size", at_least=0) for n in np.atleast_1d(size)]
+        shape = _checks.shape(size)
         u = _checks.generator(rng).random(shape).ravel()
         if self._position == "1b" and not self._reweighted:  # every gap is equally likely
             u *= len(self.points) - 1
             gap = u.astype(np.intp)
-            widths = self.points[1:] - self.points[:-1]
-            return np.reshape(self.points.take(gap) + (u - gap) * widths.take(gap), shape)
-        first, slopes = self._guide
-        gap = first.take((u * len(first)).astype(np.intp))
-        further = np.flatnonzero(u >= self.heights[1:].take(gap))
-        gap[further] = np.searchsorted(self.heights, u[further], side="right") - 1
-        values = self.points.take(gap) + (u - self.heights.take(gap)) * slopes.take(gap)
-        return np.reshape(values, shape)
+            u -= gap
+            u *= (self.points[1:] - self.points[:-1]).take(gap)
+        else:
+            first, slopes = self._guide
+            gap = first.take((u * len(first)).astype(np.intp))
+            (further,) = (u >= self.heights[1:].take(gap)).nonzero()
+            gap[further] = self.heights.searchsorted(u[further], side="right") - 1
+            u -= self.heights.take(gap)
+            u *= slopes.take(gap)
+        u += self.points.take(gap)
+        return u.reshape(shape)
 
     def resample(self, method: str, *, rng: _checks.Seed = None) -> Self:
         """Return another distribution that the data make plausible.

@@ -22,8 +22,9 @@ def lindley(gaps: Array, services: Array, work: Array) -> tuple[Array, Array]:
     walk[..., 0] = np.maximum(work - gaps[..., 0], 0)
     np.subtract(services[..., :-1], gaps[..., 1:], out=walk[..., 1:])
     np.cumsum(walk, axis=-1, out=walk)
-    floor = np.minimum(walk, 0)
-    walk -= np.minimum.accumulate(floor, axis=-1, out=floor)
+    first, walk[..., 0] = walk[..., 0].copy(), 0  # so that the running minimum starts from 0
+    walk -= np.fmin.accumulate(walk, axis=-1)
+    walk[..., 0] = first
     return walk, walk[..., -1] + services[..., -1]
 
 

@@ -74,8 +74,7 @@ class MRG32k3a:
         """Return the next uniforms, strictly between 0 and 1: a float, or an array of `size`."""
         if size is None:
             return float(self._block(1)[0])
-        shape = [_checks.count(n, "size", at_least=0) for n in np.atleast_1d(size)]
-        out = np.empty(shape)
+        out = np.empty(_checks.shape(size))
         flat = out.reshape(-1)
         for i, n in enumerate(_work.pieces(flat.size, _BLOCK)):
             flat[i * _BLOCK : i * _BLOCK + n] = self._block(n)
