@@ -2,6 +2,7 @@
 
 python run.py lab [JupyterLab options]   open the course
 python run.py test [pytest options]      lint, type-check, and run every test and notebook
+python run.py site                       build the course as a static site, in build/site
 python run.py refresh [notebooks]        rerun notebooks and store their outputs
 """
 
@@ -10,12 +11,15 @@ import os
 import subprocess
 import sys
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 ENV = ROOT / ".venv"
 PYTHON = ENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST, NEWEST_PINNED = (3, 11), (3, 14)
+# Each group of packages holds those before it, and has its pins in requirements/.
+GROUPS = {"lab": ".", "site": ".[site]", "test": ".[site,teach,test]"}
 
 
 def python(*args: str) -> int:
@@ -32,7 +36,7 @@ def python(*args: str) -> int:
 
 
 def prepare(group: str) -> None:
-    """Install the "lab" or "test" packages, unless a finished install already has them."""
+    """Add one of GROUPS to the environment, unless a finished install already has it."""
     files = [ROOT / "pyproject.toml", *sorted(ROOT.glob("requirements/*.txt"))]
     recipe = b"".join(map(Path.read_bytes, files)) + f"{ROOT}{sys.version}".encode()
     digest = hashlib.sha256(recipe).hexdigest()
@@ -50,7 +54,7 @@ def prepare(group: str) -> None:
             venv.create(ENV, clear=True, with_pip=True, symlinks=os.name != "nt")
         except (OSError, subprocess.CalledProcessError) as error:
             sys.exit(f"Could not create {ENV}: {error}\nOn Debian or Ubuntu, install python3-venv.")
-    packages = ["-e", ".[test,teach]" if group == "test" else "."]
+    packages = ["-e", GROUPS[group]]
     if sys.version_info[:2] <= NEWEST_PINNED:
         packages += ["--no-deps", "-r", f"requirements/{group}.txt"]  # the pins are complete
     else:
@@ -59,29 +63,41 @@ def prepare(group: str) -> None:
         "-m", "pip", "install", "-q", "--no-compile", "--disable-pip-version-check", *packages
     ):
         sys.exit("The install did not finish. Check your connection and run the command again.")
-    stamp.write_text(f"{digest} lab {group}")
+    names = list(GROUPS)
+    stamp.write_text(" ".join([digest, *names[: names.index(group) + 1]]))
+
+
+def test(*options: str) -> int:
+    """Lint, then run mypy beside pytest, since mypy alone would leave a core idle."""
+    if code := python("-m", "ruff", "check") or python("-m", "ruff", "format", "--check"):
+        return code
+    with ThreadPoolExecutor() as pool:
+        mypy = pool.submit(python, "-m", "mypy", "--strict")
+        code = python(
+            "-m", "pytest", "-n", "2", "--dist", "loadscope", "--no-loadscope-reorder", *options
+        )
+    if mypy.result():
+        print("mypy failed. Its messages are above, among pytest's.")
+    return code or mypy.result()
 
 
 def main(command: str = "", *args: str) -> int:
     """Carry out one command and return its exit code."""
     if sys.version_info[:2] < OLDEST:
         sys.exit(f"simboot needs Python 3.11 or newer; this is {sys.version.split()[0]}.")
-    steps = {
-        "lab": [["-m", "jupyterlab", "notebooks/00_start_here.ipynb", f"--notebook-dir={ROOT}"]],
-        "test": [
-            ["-m", "ruff", "check"],
-            ["-m", "ruff", "format", "--check"],
-            ["-m", "mypy", "--strict"],
-            ["-m", "pytest", "-n", "2", "--dist", "loadscope", "--no-loadscope-reorder"],
-        ],
-        "refresh": [["tools/refresh.py"]],
+    if command == "test":
+        prepare("test")
+        return test(*args)
+    step = {
+        "lab": ["-m", "jupyterlab", "notebooks/00_start_here.ipynb", f"--notebook-dir={ROOT}"],
+        "site": ["tools/build_site.py"],
+        "refresh": ["tools/refresh.py"],
     }.get(command)
-    if steps is None:
+    if step is None:
         print(__doc__)
         return 0 if command in ("-h", "--help") else 2
-    prepare("test" if command == "test" else "lab")
-    steps[-1] += args
-    return next((code for step in steps if (code := python(*step))), 0)
+    prepare("site" if command == "site" else "lab")
+    return python(*step, *args)
 
 
 if __name__ == "__main__":

@@ -21,10 +21,14 @@ def test_environment_yml_matches_pyproject():
 
 
 def test_the_pins_satisfy_pyproject():
-    lab, test = ((ROOT / f"requirements/{g}.txt").read_text().splitlines() for g in ("lab", "test"))
-    assert {line.split()[0] for line in lab} <= {line.split()[0] for line in test}
-    extra = [line for group in PROJECT["optional-dependencies"].values() for line in group]
-    for lines, wanted in (lab, PROJECT["dependencies"]), (test, extra):
+    lab, site, test = (
+        (ROOT / f"requirements/{g}.txt").read_text().splitlines() for g in ("lab", "site", "test")
+    )
+    for fewer, more in (lab, site), (site, test):
+        assert {line.split()[0] for line in fewer} <= {line.split()[0] for line in more}
+    extras = PROJECT["optional-dependencies"]
+    every = [line for group in extras.values() for line in group]
+    for lines, wanted in (lab, PROJECT["dependencies"]), (site, extras["site"]), (test, every):
         pins = {pin.name: next(iter(pin.specifier)).version for pin in map(Requirement, lines)}
         assert all(pins[r.name] in r.specifier for r in map(Requirement, wanted))
     assert all(";" not in line for line in lab if line.startswith(("numpy==", "scipy==")))
@@ -59,8 +63,9 @@ def run(tmp_path, monkeypatch):
         module.PYTHON.touch()
 
     def python(*args):
-        module.log.append(args[1])
-        return int(args[1] == module.failing)
+        step = args[1] if args[0] == "-m" else Path(args[0]).stem
+        module.log.append(step)
+        return int(step == module.failing)
 
     monkeypatch.setattr(module.venv, "create", create)
     module.python = python
@@ -69,10 +74,18 @@ def run(tmp_path, monkeypatch):
 
 def test_it_installs_once_and_again_when_the_recipe_changes(run):
     assert run.main("lab") == run.main("lab") == run.main("test") == 0
-    assert " ".join(run.log) == "venv pip jupyterlab jupyterlab pip ruff ruff mypy pytest"
+    assert " ".join(run.log[:-2]) == "venv pip jupyterlab jupyterlab pip ruff ruff"
+    assert sorted(run.log[-2:]) == ["mypy", "pytest"]
     (run.ROOT / "pyproject.toml").write_text("changed")
     run.main("lab")
     assert run.log[-3:] == ["venv", "pip", "jupyterlab"]
+
+
+def test_the_site_adds_to_the_environment_and_the_tests_include_it(run):
+    assert run.main("lab") == run.main("site") == run.main("lab") == run.main("site") == 0
+    assert " ".join(run.log) == "venv pip jupyterlab pip build_site jupyterlab build_site"
+    assert run.main("test") == run.main("site") == 0
+    assert (run.log.count("venv"), run.log.count("pip")) == (1, 3)
 
 
 def test_an_unfinished_install_is_rebuilt(run):

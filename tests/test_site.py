@@ -1,0 +1,122 @@
+"""Build the static site once, and check what a reader without a connection would get."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect, sync_playwright
+
+import simboot
+from simboot import course
+
+ROOT = Path(__file__).parents[1]
+CHROMIUM = os.environ.get("SIMBOOT_CHROMIUM") or shutil.which("chromium")
+NOTEBOOKS = [*ROOT.glob("notebooks/0*[!0-9].ipynb"), *ROOT.glob("notebooks/*/ross_*s.ipynb")]
+
+
+def page_of(site, source):
+    return site / source.relative_to(ROOT).with_suffix(".html")
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """The site, built in a process of its own, since Sphinx patches docutils."""
+    folder = tmp_path_factory.mktemp("site").resolve()
+    code = "import build_site, pathlib, sys; build_site.build(pathlib.Path(sys.argv[1]))"
+    subprocess.run([sys.executable, "-c", code, folder], cwd=ROOT / "tools", check=True)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def pages(site):
+    """Each page, parsed without the code's colouring, which is most of its tags."""
+    colouring = re.compile(r'<span class="\w{1,3}">([^<]*)</span>')
+    return {
+        path: BeautifulSoup(colouring.sub(r"\1", path.read_text(encoding="utf-8")), "html.parser")
+        for path in site.rglob("*.html")
+        if "_static" not in path.relative_to(site).parts
+    }
+
+
+def test_the_menu_leads_to_every_notebook_and_page_of_the_manual(site, pages):
+    menu = {site / link["href"] for link in pages[site / "index.html"].select(".bd-docs-nav a")}
+    sources = [*NOTEBOOKS, *ROOT.glob("docs/*.md"), ROOT / "data/README.md"]
+    assert len(NOTEBOOKS) >= 9 and {page_of(site, source) for source in sources} <= menu
+
+
+def test_every_public_name_has_one_entry_with_its_docstring(pages):
+    entries = [entry for page in pages.values() for entry in page.select("dt.sig[id]")]
+    ids = [entry["id"] for entry in entries if entry.find_next_sibling("dd").text.strip()]
+    names = [f"{module.__name__}.{name}" for module in (simboot, course) for name in module.__all__]
+    names += ["simboot.Interval.width", "simboot.ParametricBootstrapResult.interval"]
+    assert [name for name in names if ids.count(name) != 1] == []
+
+
+def test_links_and_images_resolve_and_nothing_is_loaded_from_outside(site, pages):
+    ids = {path: {tag["id"] for tag in page.find_all(id=True)} for path, page in pages.items()}
+    links = {
+        (path, tag.name, tag[key])
+        for path, page in pages.items()
+        for key in ("href", "src")
+        for tag in page.find_all(attrs={key: True})
+    }
+    assert {"a", "img", "link", "script"} <= {tag for _, tag, _ in links}
+    for path, tag, link in links:
+        url = urlsplit(link)
+        if url.scheme or url.netloc:
+            assert tag == "a", f"{path.name} loads {link}"
+            continue
+        target = (path.parent / unquote(url.path)).resolve() if url.path else path
+        assert target.is_file() and target.is_relative_to(site), f"{path.name}: {link}"
+        assert not url.fragment or unquote(url.fragment) in ids[target], f"{path.name}: {link}"
+
+
+def test_no_markup_is_left_raw(pages):
+    raw = [
+        (path.name, text)
+        for path, page in pages.items()
+        for text in page.main.strings
+        if re.search(r"\$|`|\\[a-z]{2}|\|\s*:?--", text)
+        and not text.find_parent(["pre", "code"])
+        and not text.find_parent(class_="math")
+    ]
+    assert raw == []
+
+
+@pytest.mark.parametrize("source", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_keeps_its_figures_tables_and_folds(site, pages, source):
+    page, cells = pages[page_of(site, source)].article, nbformat.read(source, 4).cells
+    shown = [out for cell in cells for out in cell.get("outputs", []) if "data" in out]
+    alts = [out.metadata["image/png"]["alt"] for out in shown if "image/png" in out.data]
+    assert [image["alt"] for image in page.select(".cell_output img")] == alts
+    n_tables = sum(out.data.get("text/html", "").count("<table") for out in shown)
+    assert len(page.select(".cell_output table")) == n_tables
+    n_folds = sum(cell.source.count("<details>") for cell in cells)
+    assert len(page.select("details:not([open]) > summary")) == n_folds
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="no Chromium: install it, or set SIMBOOT_CHROMIUM")
+def test_offline_maths_is_typeset_and_a_solution_opens(site):
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM)
+        page, requests = browser.new_page(offline=True), []
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto((site / "notebooks/01_sample_mean_and_bootstrap.html").as_uri())
+        expect(page.locator("mjx-labels mjx-mtext").first).to_be_visible()  # an equation's \tag
+        expect(page.locator("td mjx-container").first).to_be_visible()
+        expect(page.locator(".math:not(:has(mjx-container)), mjx-merror")).to_have_count(0)
+
+        solution = page.locator("details", has=page.get_by_text("Solution", exact=True)).first
+        expect(solution.locator("pre")).to_be_hidden()
+        solution.locator("summary").click()
+        expect(solution.locator("pre")).to_be_visible()
+        expect(solution.locator("mjx-container").first).to_be_visible()
+        assert [url for url in requests if not url.startswith(("file:", "data:"))] == []

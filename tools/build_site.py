@@ -1,0 +1,90 @@
+"""Build the course as a static site, from the notebooks' stored outputs.
+
+Usage: python run.py site
+It goes to build/site. Any warning fails the build, and leaves the last good site as it is.
+"""
+
+import re
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from sphinx.cmd.build import build_main
+
+import simboot
+from simboot import course
+
+ROOT = Path(__file__).resolve().parents[1]
+SOURCES = ["docs", "data", "notebooks", "benchmarks"]  # the pages, and the files they may link to
+UNWANTED = shutil.ignore_patterns(".*", "__pycache__")
+
+
+def reference_groups() -> dict[str, list[str]]:
+    """Group the public names by the first section of docs/package.md that mentions each."""
+    left = {n: f"{module.__name__}.{n}" for module in (simboot, course) for n in module.__all__}
+    groups = {}
+    for section in (ROOT / "docs/package.md").read_text(encoding="utf-8").split("\n## ")[1:]:
+        title, _, text = section.partition("\n")
+        groups[title] = [left.pop(name) for name in re.findall(r"`(\w+)", text) if name in left]
+    groups["Other names"] = list(left.values())
+    return {title: names for title, names in groups.items() if names}
+
+
+def write_reference(source: Path) -> list[str]:
+    """Write a page of the API reference for each group, and return the pages' names."""
+    (source / "api").mkdir()
+    pages = []
+    for title, names in reference_groups().items():
+        blocks = [f"{title}\n{'=' * len(title)}"]
+        for name in names:
+            module, _, short = name.rpartition(".")
+            kind = "class" if isinstance(getattr(sys.modules[module], short), type) else "function"
+            blocks.append(f".. auto{kind}:: {name}")
+        pages.append("api/" + re.sub(r"\W+", "-", title.lower()))
+        (source / f"{pages[-1]}.rst").write_text("\n\n".join(blocks) + "\n", encoding="utf-8")
+    return pages
+
+
+def gather(source: Path) -> None:
+    """Lay out the pages as in the repository, so that relative links hold, and add the menu."""
+    for folder in SOURCES:
+        shutil.copytree(ROOT / folder, source / folder, ignore=UNWANTED)
+    shutil.copy(ROOT / "LICENSE", source)
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    chapters = sorted(source.glob("notebooks/[0-9][0-9]_*[!0-9].ipynb"))  # not name-Copy1.ipynb
+    exercises, solved = (f"notebooks/assignments/ross_{n}" for n in ("exercises", "solutions"))
+    for notebook in set(source.rglob("*.ipynb")) - set(chapters):
+        if notebook not in (source / f"{exercises}.ipynb", source / f"{solved}.ipynb"):
+            notebook.unlink()  # a reader's own
+    listed = re.findall(r"^\| \[.*?\]\((docs/[\w-]+)\.md\)", readme, re.M)
+    manual = dict.fromkeys(listed + sorted(f"docs/{p.stem}" for p in source.glob("docs/*.md")))
+    menu = {
+        "Course": [f"notebooks/{chapter.stem}" for chapter in chapters],
+        "Exercises": [exercises, f"Solved edition <{solved}>"],
+        "Manual": [*manual, "data/README"],
+        "API reference": write_reference(source),
+    }
+    for caption, pages in menu.items():
+        readme += "\n".join(["\n```{toctree}", ":hidden:", f":caption: {caption}", *pages, "```\n"])
+    (source / "README.md").write_text(readme, encoding="utf-8")
+
+
+def build(target: Path) -> Path:
+    """Replace the site in `target` and return its front page."""
+    with tempfile.TemporaryDirectory() as scratch:
+        source, html, cache = (Path(scratch).resolve() / n for n in ("source", "html", "cache"))
+        gather(source)
+        if build_main(["-qW", *map(str, ["-c", ROOT / "site", "-d", cache, source, html])]):
+            sys.exit("The site was not built. Above, paths after source/ are the project's.")
+        shutil.copy(html / "README.html", html / "index.html")
+        if target.exists():
+            shutil.rmtree(target)
+        shutil.copytree(html, target)
+    return target / "index.html"
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        sys.exit(__doc__)
+    print(f"Open {build(ROOT / 'build' / 'site')}")
