@@ -1,4 +1,4 @@
-"""Open the start notebook in a real JupyterLab, run it, and move its slider."""
+"""Read chapter 1 in a real JupyterLab, run it, and move a slider."""
 
 import json
 import os
@@ -9,19 +9,24 @@ import sys
 import time
 from pathlib import Path
 
+import nbformat
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = os.environ.get("SIMBOOT_CHROMIUM") or shutil.which("chromium")
-START = Path(__file__).parents[1] / "notebooks" / "00_start_here.ipynb"
+CHAPTER = Path(__file__).parents[1] / "notebooks" / "01_sample_mean_and_bootstrap.ipynb"
 
 
 @pytest.fixture
 def notebook_url(tmp_path):
     """Serve a copy of the notebook on loopback, away from the user's own Jupyter settings."""
-    shutil.copy(START, tmp_path)
+    shutil.copy(CHAPTER, tmp_path)
     token, home = secrets.token_hex(), tmp_path / "jupyter"
     env = os.environ | {f"JUPYTER_{k}_DIR": str(home) for k in ("CONFIG", "DATA", "RUNTIME")}
+    del env["SIMBOOT_TEST_SLIDERS"]  # nbval's run draws the sliders' ends
+    settings = home / "lab/user-settings/@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
+    settings.parent.mkdir(parents=True)
+    settings.write_text('{"windowingMode": "none"}')  # or only the cells in view are in the page
     command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--ip=127.0.0.1"]
     command += [
         "--LabApp.news_url=",
@@ -38,26 +43,55 @@ def notebook_url(tmp_path):
                     break
                 time.sleep(0.1)
             url = json.loads(next(home.glob("jpserver-*.json")).read_text())["url"]
-            yield f"{url}lab/tree/{START.name}?token={token}"
+            yield f"{url}lab/tree/{CHAPTER.name}?token={token}"
         finally:
             server.terminate()
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="no Chromium: install it, or set SIMBOOT_CHROMIUM")
-def test_a_slider_redraws_its_figure(notebook_url):
-    expect.set_options(timeout=90_000)
+def test_a_chapter_reads_well_unrun_then_runs_and_its_slider_redraws(notebook_url):
+    cells = nbformat.read(CHAPTER, 4).cells
+    code = [cell for cell in cells if cell.cell_type == "code" and cell.source]
+    n_figures = sum("image/png" in out.get("data", {}) for cell in code for out in cell.outputs)
+    expect.set_options(timeout=120_000)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM)
-        page = browser.new_page(viewport={"width": 1300, "height": 2000})
+        page = browser.new_page(viewport={"width": 1300, "height": 900})
+        page.set_default_timeout(120_000)
         page.goto(notebook_url)
-        expect(page.locator(".jp-RenderedImage img")).to_be_visible()  # the stored picture
+
+        figures = page.locator(".jp-RenderedImage img")
+        expect(figures).to_have_count(n_figures)
+        expect(figures.first).to_be_visible()
+        assert figures.first.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
+        prose = page.locator(".jp-RenderedMarkdown")
+        expect(prose).to_have_count(sum(cell.cell_type == "markdown" for cell in cells))
+        expect(prose.filter(has_text="$")).to_have_count(0)
+        expect(prose.locator("mjx-labels mjx-mtext").first).to_be_visible()  # a \tag
+        expect(page.locator("mjx-merror")).to_have_count(0)
+        solution = page.locator("details", has=page.get_by_text("Solution", exact=True)).first
+        expect(solution.locator("pre")).to_be_hidden()
+        solution.locator("summary").click()
+        expect(solution.locator("pre")).to_be_visible()
+
+        # The stored outputs go first, so that whatever shows afterwards comes from this run.
         page.evaluate("jupyterapp.shell.currentWidget.sessionContext.ready")
-        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => {})")
-        image = page.locator("img.widget-image")
-        expect(image).to_be_visible()
-        before = image.screenshot()
-        source = image.get_attribute("src")
-        page.locator(".noUi-handle").press("ArrowRight")
-        expect(page.locator(".widget-readout")).to_have_text("50")
+        page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
+        expect(page.locator(".jp-OutputArea-output")).to_have_count(0)
+        page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+        errors = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
+        verdict = page.locator(".jp-OutputArea-output", has_text="Nothing is unexplained.")
+        expect(verdict.or_(errors).first).to_be_attached(timeout=600_000)
+        assert errors.all_inner_texts() == []
+        expect(verdict).to_be_visible()
+        prompts = page.locator(".jp-CodeCell .jp-InputPrompt")
+        expect(prompts).to_have_text([f"[{n + 1}]:" for n in range(len(code))])
+
+        widget = page.locator(".widget-vbox").first
+        image, readout = widget.locator("img.widget-image"), widget.locator(".widget-readout").first
+        before, source, value = image.screenshot(), image.get_attribute("src"), readout.inner_text()
+        widget.locator(".noUi-handle").first.press("ArrowRight")
+        expect(readout).not_to_have_text(value)
         expect(image).not_to_have_attribute("src", source)
+        image.evaluate("image => image.decode()")
         assert image.screenshot() != before
