@@ -1,5 +1,6 @@
 """What nbval does not see: the exercises' solutions, links, and the form of stored outputs."""
 
+import base64
 import re
 import subprocess
 import sys
@@ -80,3 +81,10 @@ def test_the_examples_in_the_docs_run(page, capsys):
     for code in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S):
         exec(code, {"sb": simboot})
     assert "interval" in capsys.readouterr().out
+
+
+def test_the_readme_figure_is_the_chapters_own():
+    cells = [cell for notebook in NOTEBOOKS.values() for cell in notebook.cells]
+    (cell,) = [cell for cell in cells if "readme-figure" in cell.metadata.get("tags", [])]
+    stored = base64.b64decode(cell.outputs[0].data["image/png"])
+    assert (ROOT / "docs" / "coverage.png").read_bytes() == stored

@@ -4,6 +4,7 @@ Usage: python run.py refresh [notebook ...]
 A notebook that fails, or that is edited while it runs, is left as it is.
 """
 
+import base64
 import os
 import sys
 import time
@@ -13,6 +14,7 @@ import nbformat
 from nbclient import NotebookClient
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
+README_FIGURE = NOTEBOOKS.parent / "docs" / "coverage.png"
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
 
@@ -34,6 +36,9 @@ def refresh(path: Path) -> None:
     draft = path.with_suffix(".refreshing")
     draft.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
     draft.replace(path)
+    for cell in notebook.cells:
+        if "readme-figure" in cell.metadata.get("tags", []):
+            README_FIGURE.write_bytes(base64.b64decode(cell.outputs[0].data["image/png"]))
 
 
 if __name__ == "__main__":
