@@ -10,7 +10,9 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any, TypeAlias
 
+import ciw
 import numpy as np
 import simpy
 from arch.bootstrap import StationaryBootstrap
@@ -18,15 +20,16 @@ from scipy import signal, stats
 
 import simboot as sb
 
+Work: TypeAlias = Callable[[], object]
 RNG = np.random.default_rng(1)
 
 
-def seconds(work: Callable[[], object], repeat: int = 3) -> float:
-    """Return the best of a few timings."""
-    return min(timeit.repeat(work, number=1, repeat=repeat))
+def seconds(*works: Work, repeat: int = 5) -> np.ndarray:
+    """Time the works in turn, several times round, and return the best time of each."""
+    return np.min([[timeit.timeit(work, number=1) for work in works] for _ in range(repeat)], 0)
 
 
-def megabytes(work: Callable[[], object]) -> float:
+def megabytes(work: Work) -> float:
     """Return the peak of the memory that `work` allocates."""
     tracemalloc.start()
     work()
@@ -35,14 +38,17 @@ def megabytes(work: Callable[[], object]) -> float:
     return peak / 1e6
 
 
-def simpy_queue(n_customers: int) -> None:
-    """Simulate the M/M/1 queue with SimPy, drawing its times in advance."""
+def simpy_queue(n_customers: int) -> tuple[float, ...]:
+    """Return the M/M/1 queue's four responses by SimPy, drawing its times in advance."""
     env = simpy.Environment()
-    server = simpy.Resource(env)
+    server, waited, served = simpy.Resource(env), 0.0, 0.0
 
     def customer(service: float) -> Iterator[simpy.Event]:
+        nonlocal waited, served
+        arrived = env.now
         with server.request() as turn:
             yield turn
+            waited, served = waited + env.now - arrived, served + service
             yield env.timeout(service)
 
     def door() -> Iterator[simpy.Event]:
@@ -52,60 +58,114 @@ def simpy_queue(n_customers: int) -> None:
 
     env.process(door())
     env.run()
+    return tuple(total / n for n in (env.now, n_customers) for total in (waited + served, waited))
+
+
+def ciw_queue(n_customers: int) -> None:
+    """Simulate the M/M/1 queue with Ciw."""
+    network = ciw.create_network(
+        arrival_distributions=[ciw.dists.Exponential(2 / 15)],
+        service_distributions=[ciw.dists.Exponential(0.4)],
+        number_of_servers=[1],
+    )
+    ciw.Simulation(network).simulate_until_max_customers(n_customers)
+
+
+def mm1(n: int, n_runs: int = 1, n_jobs: int = 1) -> Work:
+    """Return our simulation of n customers."""
+    return partial(sb.mm1_runs, 2 / 15, 0.4, n_customers=n, n_runs=n_runs, rng=1, n_jobs=n_jobs)
+
+
+def interval(n: int, count: int, method: str, statistic: Any = np.mean, n_jobs: int = 1) -> Work:
+    """Return our bootstrap of n values, with its interval."""
+    x, options = RNG.exponential(size=n), {"n_resamples": count, "rng": 1, "n_jobs": n_jobs}
+    return lambda: sb.bootstrap(x, statistic, **options).interval(method=method)
+
+
+def correlated(n: int) -> np.ndarray:
+    """Return an autoregressive series."""
+    return signal.lfilter([1], [1, -0.9], RNG.normal(size=n))
+
+
+def blocks(n: int, count: int, statistic: Any, n_jobs: int = 1) -> Work:
+    """Return our stationary bootstrap of n values."""
+    options = {"block_length": 100, "n_resamples": count, "rng": 1, "n_jobs": n_jobs}
+    return partial(sb.block_bootstrap, correlated(n), statistic, **options)
+
+
+def versus(label: str, ours: Work, peer: Work, name: str, repeat: int = 5) -> None:
+    """Print our speed as a multiple of a peer's, and the memory of both."""
+    mine, theirs = seconds(ours, peer, repeat=repeat)
+    memory = f"{megabytes(ours):.1f} MB against {megabytes(peer):,.1f}"
+    print(f"{label}: {theirs / mine:.1f} x {name}'s speed, {memory}")
 
 
 def queue() -> None:
     """Time the M/M/1 queue."""
-    runs = partial(sb.mm1_runs, 2 / 15, 0.4, rng=1)
-    n = 2**23
-    ours = seconds(lambda: runs(n_customers=n, n_runs=1))
-    draws = seconds(lambda: [RNG.standard_exponential(2**15).size for _ in range(2 * n // 2**15)])
-    peer = seconds(lambda: simpy_queue(50_000)) / 50_000 * n
+    n, few = 2**23, 30_000
+
+    def exponentials() -> None:
+        for _ in range(2 * n // 2**15):
+            RNG.standard_exponential(2**15)
+
+    peers = {"SimPy": partial(simpy_queue, few), "Ciw": partial(ciw_queue, few)}
+    ours, draws, *theirs = seconds(mm1(n), exponentials, *peers.values())
     print(f"M/M/1: {1e9 * ours / n:.0f} ns a customer, {ours / draws:.2f} x its exponentials")
-    print(f"M/M/1: {peer / ours:.0f} x SimPy's speed")
-    longer = partial(runs, n_customers=10 * n, n_runs=1)
-    print(f"M/M/1, ten times as long: {seconds(longer) / ours:.1f} x, {megabytes(longer):.1f} MB")
-    one, two = (seconds(partial(runs, n_customers=n, n_runs=20, n_jobs=j), 2) for j in (1, 2))
-    print(f"M/M/1, two cores: {one / two:.2f} x one")
-
-
-def interval(x: np.ndarray, n_resamples: int, method: str) -> object:
-    """Return our interval for the mean."""
-    return sb.bootstrap(x, np.mean, n_resamples=n_resamples, rng=1).interval(method=method)
+    for (name, peer), took in zip(peers.items(), theirs, strict=True):
+        memory = f"{megabytes(mm1(few)):.1f} MB against {megabytes(peer):.1f}"
+        print(f"M/M/1: {took / few / (ours / n):,.0f} x {name}'s speed; for {few:,}, {memory}")
 
 
 def mean() -> None:
     """Time the bootstrap of a mean."""
     cases = [(80, 9999), (1000, 9999), (100_000, 999)]
     for n, count, method in [*((*case, "percentile") for case in cases), (10_000, 9999, "bca")]:
-        x = RNG.exponential(size=n)
-        ours = partial(interval, x, count, method)
-        peer = partial(stats.bootstrap, (x,), np.mean, n_resamples=count, method=method, rng=1)
-        print(
-            f"{method}, n = {n:,}, B = {count:,}: {seconds(peer, 5) / seconds(ours, 5):.2f} x "
-            f"SciPy's speed, {megabytes(ours):.1f} MB against {megabytes(peer):,.0f}"
-        )
+        data = (RNG.exponential(size=n),)
+        peer = partial(stats.bootstrap, data, np.mean, n_resamples=count, method=method, rng=1)
+        label = f"{method}, n = {n:,}, B = {count:,}"
+        versus(label, interval(n, count, method), peer, "SciPy", 5 if n > 1000 else 25)
 
 
 def series() -> None:
     """Time the bootstraps for a correlated series."""
-    x = signal.lfilter([1], [1, -0.9], RNG.normal(size=50_000))
-    ours = partial(sb.block_bootstrap, x, block_length=100, n_resamples=999, rng=1)
+    x = correlated(50_000)
     for statistic in np.mean, np.std:
-        peer = seconds(partial(StationaryBootstrap(100, x, seed=1).apply, statistic, 999))
-        work = partial(ours, statistic)
-        print(f"Stationary, {statistic.__name__}: {peer / seconds(work):.1f} x arch's speed")
+        peer = partial(StationaryBootstrap(100, x, seed=1).apply, statistic, 999)
+        versus(f"Stationary, {statistic.__name__}", blocks(len(x), 999, statistic), peer, "arch")
     values, lengths = sb.run_lengths(x, threshold=2)
     for stretch in 1, 10:
-        work = partial(sb.binary_bootstrap, values.repeat(stretch * lengths), rng=1)
-        print(f"Binary, {len(lengths):,} runs, n = {stretch * len(x):,}: {seconds(work):.2f} s")
+        (took,) = seconds(partial(sb.binary_bootstrap, values.repeat(stretch * lengths), rng=1))
+        print(f"Binary, {len(lengths):,} runs, n = {stretch * len(x):,}: {took:.2f} s")
 
 
-def large() -> None:
-    """Time the default interval on large samples."""
-    for n in 10**5, 10**6:
-        work = partial(interval, RNG.exponential(size=n), 9999, "bca")
-        print(f"Default BCa, n = {n:,}: {seconds(work, 1):.1f} s, {megabytes(work):.0f} MB")
+def cores() -> None:
+    """Time long work on one core and on two."""
+    for label, work in {
+        "M/M/1": partial(mm1, 2**23, 16),
+        "Bootstrap": partial(interval, 100_000, 9999, "bca"),
+        "Stationary, std": partial(blocks, 50_000, 19_999, np.std),
+    }.items():
+        one, two = seconds(work(n_jobs=1), work(n_jobs=2), repeat=3)
+        print(f"{label}: two cores are {one / two:.2f} x one")
+
+
+def scaling() -> None:
+    """Time each kind of work at two sizes."""
+    for label, size, work in [
+        ("M/M/1, customers", 2**22, mm1),
+        ("Percentile, n", 80, lambda n: interval(n, 9999, "percentile")),
+        ("Percentile, n", 1000, lambda n: interval(n, 9999, "percentile")),
+        ("Percentile, n", 100_000, lambda n: interval(n, 999, "percentile")),
+        ("BCa, n", 10_000, lambda n: interval(n, 9999, "bca")),
+        ("BCa, B", 9999, lambda count: interval(10_000, count, "bca")),
+        ("BCa of a standard deviation, n", 100_000, lambda n: interval(n, 499, "bca", np.std)),
+        ("Stationary, mean, n", 50_000, lambda n: blocks(n, 999, np.mean)),
+        ("Stationary, std, n", 50_000, lambda n: blocks(n, 999, np.std)),
+    ]:
+        small, large = work(size), work(10 * size)
+        short, long = seconds(small, large, repeat=2)
+        memory = f"{megabytes(small):.1f} to {megabytes(large):.1f} MB"
+        print(f"{label} = {size:,}, then ten times that: {long / short:.1f} x the time, {memory}")
 
 
 def files() -> None:
@@ -118,12 +178,12 @@ def files() -> None:
         }.items():
             for copies in 10, 100:
                 (path := Path(folder, "long.csv")).write_text(text * copies)
-                took = seconds(partial(sb.read_table, path), 1)
+                (took,) = seconds(partial(sb.read_table, path), repeat=1)
                 print(f"{name}, {copies * 10**5:,} rows: {took:.1f} s")
 
 
 if __name__ == "__main__":
-    benchmarks = {f.__name__: f for f in (queue, mean, series, large, files)}
+    benchmarks = {f.__name__: f for f in (queue, mean, series, cores, scaling, files)}
     if unknown := set(sys.argv[1:]) - set(benchmarks):
         sys.exit(f"No benchmark {', '.join(unknown)}; choose from {', '.join(benchmarks)}.")
     for name in sys.argv[1:] or benchmarks:

@@ -1,0 +1,46 @@
+"""Time each chapter at full size, then move each of its sliders through all its values.
+
+Run it with the Python that `python run.py test` sets up. Give chapter numbers to run only those.
+"""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
+MOVE_SLIDERS = """
+import gc, statistics, time, ipywidgets
+took = []
+for box in [x for x in gc.get_objects() if type(x) is ipywidgets.VBox]:
+    for slider in box.children[:-2]:  # each is left at its last value, which is often the slowest
+        for value in slider.options:
+            if value != slider.value:
+                started = time.perf_counter()
+                slider.value = value
+                took.append(time.perf_counter() - started)
+                assert not box.children[-1].value, box.children[-1].value
+print(f"{len(took)} redraws: median {statistics.median(took):.2f} s, slowest {max(took):.2f} s")
+"""
+
+
+def run(path: Path) -> float:
+    """Print one chapter's times, and return the seconds from starting its kernel to its end."""
+    notebook, started = nbformat.read(path, 4), time.monotonic()
+    notebook.cells.append(sliders := nbformat.v4.new_code_cell(MOVE_SLIDERS))
+    client = NotebookClient(notebook, extra_arguments=["--log-level=ERROR"])
+    with client.setup_kernel(cwd=str(NOTEBOOKS)):
+        for index, cell in enumerate(notebook.cells):
+            took = time.monotonic() - started
+            client.execute_cell(cell, index)
+    print(f"{path.stem}: {took:.0f} s; {sliders.outputs[-1].text}", end="", flush=True)
+    return took
+
+
+if __name__ == "__main__":
+    os.environ.update(SIMBOOT_PROGRESS="0", OPENBLAS_NUM_THREADS="1")
+    paths = sorted(NOTEBOOKS.glob(f"0[{''.join(sys.argv[1:]) or '1-5'}]_*.ipynb"))
+    print(f"In all: {sum(map(run, paths)):.0f} s")
