@@ -19,7 +19,8 @@ from simboot.cli import main
 )
 def test_the_report(tmp_path, monkeypatch, capsys, last, status, words):
     start = "from simboot import course; card = course.Scorecard('example')"
-    sources = ["SEED = 1", start, "card.exact(card.printed('Table 1', 'pi', '3.14'), 3.1416)", last]
+    sources = ["SEED = 1", start, "card.exact(card.printed('Table 1', 'pi', '3.14'), 3.1416)"]
+    sources += ["card.theory('Mean', 1.2, 1, 0.1)", last]
     cells = [nbformat.v4.new_code_cell(source) for source in [*sources, "card.report()"]]
     cells[0].metadata.tags = ["parameters"]
     nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "01_small.ipynb")
@@ -28,4 +29,5 @@ def test_the_report(tmp_path, monkeypatch, capsys, last, status, words):
     assert words in capsys.readouterr().out
     report = json.loads((tmp_path / "r.json").read_text())
     assert (report["format"], report["seed"], report["passed"]) == (1, 9, not status)
+    assert report["chapters"][0]["theory"] == ["Mean: we get 1.2, 2.0 standard errors from 1"]
     assert report["chapters"][0]["numbers"][0]["verdict"] == "exact" and report["versions"]["numpy"]

@@ -46,7 +46,8 @@ def run_chapter(path: Path, seed: int | None) -> dict[str, Any]:
                 errors.append(f"The kernel died in cell {index + 1}; is memory short?")
                 break
     printed = "".join(output.get("text", "") for output in gather.outputs)
-    card = json.loads(printed) if printed else {"numbers": [], "claims": [], "theory_checks": 0}
+    empty = {"numbers": [], "claims": [], "theory_checks": 0, "theory": []}
+    card = json.loads(printed) if printed else empty
     card["problems"] = errors or card.get("problems", ["The chapter has no scorecard."])
     return {
         "chapter": path.stem,

@@ -181,10 +181,12 @@ class Scorecard:
             {"claim": claim, "verdict": verdict, "shown": not self._checks[claim, ()].failed}
             for claim, verdict in self._claims.items()
         ]
+        theory = [check.evidence for check in self._checks.values() if check.kind == "theory"]
         return {
             "numbers": self.verdicts().to_dict("records"),
             "claims": claims,
-            "theory_checks": sum(check.kind == "theory" for check in self._checks.values()),
+            "theory_checks": len(theory),
+            "theory": theory,
             "problems": self.problems(),
         }
 

@@ -151,7 +151,7 @@ def bootstrap(
 def exact_bootstrap(
     data: ArrayLike | tuple[ArrayLike, ...], statistic: Statistic, *, paired: bool = False
 ) -> BootstrapResult:
-    """Evaluate a statistic on every one of the n**n equally likely resamples.
+    """Evaluate a statistic on every one of the ``n**n`` equally likely resamples.
 
     Use it for up to seven observations, to see the answer that `bootstrap` approximates.
 

@@ -62,7 +62,7 @@ def mm1_run_sd(arrival_rate: float, service_rate: float, *, n_customers: int) ->
     """Return the standard deviation, from run to run, of each response of a long M/M/1 run.
 
     Use it to plan a run's length or to check a simulator's noise. It is the leading term for
-    large `n_customers`, and is too high for runs not far longer than 1 / (1 - load)**2.
+    large `n_customers`, and is too high for runs not far longer than ``1 / (1 - load)**2``.
 
     Parameters
     ----------

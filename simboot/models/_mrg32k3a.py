@@ -45,7 +45,7 @@ class MRG32k3a:
     Parameters
     ----------
     stream : int, default 1
-        Stream k starts from the state (0, 0, 1; 0, 0, 1) advanced by k * 10**16 steps.
+        Stream k starts from the state (0, 0, 1; 0, 0, 1) advanced by ``k * 10**16`` steps.
 
     Examples
     --------
