@@ -107,7 +107,8 @@ def count(value: Any, name: str, *, at_least: int = 1) -> int:
 
 def shape(size: Any) -> list[int]:
     """Check for a number of values, or the shape of an array of them."""
-    return [count(n, "size", at_least=0) for n in (size if np.iterable(size) else [size])]
+    sizes = [size] if isinstance(size, int) else np.atleast_1d(size)
+    return [count(n, "size", at_least=0) for n in sizes]
 
 
 def confidence_level(value: Any) -> float:

@@ -183,8 +183,21 @@ def test_a_large_sample_is_resampled_evenly():
     result = sb.bootstrap(x, np.mean, n_resamples=1000, rng=1)
     z = (result.distribution - x.mean()) / (x.std() / len(x) ** 0.5)
     assert stats.kstest(z, "norm").pvalue > 1e-5
-    again = []  # the studentized interval must see the very same resamples
-    result.interval(
-        method="studentized", standard_error=lambda y: again.append(y.mean()) or y.std()
-    )
-    np.testing.assert_array_equal(again[1:], result.distribution)
+    seen = []  # a standard error formula must get the very same resamples, in random order
+
+    def formula(y):
+        seen.append([y.mean(), y[:50_000].mean() - y[50_000:].mean()])
+        return y.std()
+
+    result.interval(method="studentized", standard_error=formula)
+    means, drifts = np.transpose(seen[1:])
+    np.testing.assert_allclose(means, result.distribution, rtol=1e-12)
+    assert np.abs(drifts).max() < 0.05 * x.std()
+
+
+@pytest.mark.parametrize("n", [2, 10, 32, 33])
+def test_the_layout_of_small_resamples_does_not_show(n):
+    assert sb.bootstrap([0.1] * n, np.mean, rng=1).bias == 0
+    raw = sb.bootstrap(X[:n], lambda x: np.frombuffer(x).mean(), n_resamples=50, rng=1)
+    fast = sb.bootstrap(X[:n], np.mean, n_resamples=50, rng=1)
+    np.testing.assert_allclose(raw.distribution, fast.distribution)

@@ -80,7 +80,13 @@ class _Analysis:
                 own = error(self.resamples.samples.whole())[..., 0]
                 if own.shape != self.estimate.shape:
                     raise ValueError("standard_error must return as many numbers as statistic.")
-                self.errors[formula] = own, self.resamples.map(error)
+                order: Any = slice(None)
+                if self.resamples.draw is _drawn_by_stretches and formula is not _error_of_mean:
+                    # The user's formula may depend on the order, so give it a random one.
+                    rng = _work.stream(self.resamples.key, self.resamples.count)
+                    order = rng.permutation(self.resamples.samples.sizes[0])
+                errors = self.resamples.map(lambda batch: error([x[:, order] for x in batch]))
+                self.errors[formula] = own, errors
         return self.errors[formula]
 
     def result(self, *, enumerated: bool = False) -> BootstrapResult:

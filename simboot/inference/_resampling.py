@@ -87,7 +87,8 @@ class BatchStatistic:
             if self.vectorised:
                 values = np.asarray(self.statistic(*batch, axis=-1))
             else:
-                values = np.asarray([self.statistic(*rows) for rows in zip(*batch, strict=True)]).T
+                resamples = zip(*map(np.ascontiguousarray, batch), strict=True)
+                values = np.asarray([self.statistic(*rows) for rows in resamples]).T
         if values.dtype.kind not in "biuf":
             raise TypeError(f"{self.name} must return real numbers, but gave {values.ravel()[:1]}.")
         if values.ndim > 2 or values.shape[-1:] != (len(batch[0]),):

@@ -99,14 +99,16 @@ def queue_days(
     days = Days(np.empty(n_days, dtype=np.int64), np.empty(n_days), np.empty(n_days))
     with _work.progress(n_days, "days") as advance:
         for day in range(n_days):
-            # The shop is full until the earliest of the last `capacity` customers has left.
-            inside: deque[float] = deque(maxlen=0 if capacity is None else int(room))
+            inside: deque[float] = deque()  # departure times of those present, if room is limited
             entered, total, last, now = 0, 0.0, 0.0, 0.0
             while (now := now + next(gaps)) < closing_time:
-                if entered < room or inside[0] <= now:
+                while inside and inside[0] <= now:
+                    inside.popleft()
+                if not inside or len(inside) < room:
                     last = (last if last > now else now) + next(services)
-                    inside.append(last)
                     entered, total = entered + 1, total + last - now
+                    if capacity is not None:
+                        inside.append(last)
             days.n_customers[day], days.total_time[day] = entered, total
             days.last_departure[day] = last
             advance(1)
