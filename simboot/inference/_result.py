@@ -68,7 +68,7 @@ class BootstrapResult:
     def _deviations(self, center: Any) -> Array:
         finite = np.where(np.isfinite(self.distribution), self.distribution, np.nan)
         center = np.asarray(center, dtype=float)[..., None]
-        deviations = finite - center  # one of a few last digits is only the order of a sum
+        deviations = finite - center  # a gap in the last digit comes from the order of a sum
         return np.where(np.abs(deviations) <= 8 * np.spacing(np.abs(center)), 0, deviations)
 
     @property

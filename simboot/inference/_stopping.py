@@ -113,8 +113,7 @@ def run_until(
                 ones += 1
             elif x:
                 raise ValueError(f"With bernoulli=True, draw must return 0 or 1, but gave {x}.")
-            if not n % 10:
-                advance(10)
+            advance(1)
             if n >= min_runs:
                 error = math.sqrt(ones * (n - ones) / n**3) if bernoulli else stats.standard_error
                 if met := error < target and min(ones, n - ones) >= min_events:
