@@ -1,9 +1,17 @@
-"""Statistical assertions. Each fails a correct result about once in 150,000 seeds."""
+"""What several test files share: finding a browser, and statistical assertions."""
+
+import os
+import shutil
 
 import numpy as np
+import pytest
 from scipy import stats
 
-Z = 4.5
+CHROMIUM = os.environ.get("SIMBOOT_CHROMIUM") or shutil.which("chromium")
+needs_chromium = pytest.mark.skipif(
+    not CHROMIUM, reason="no Chromium: install it, or set SIMBOOT_CHROMIUM"
+)
+Z = 4.5  # each assertion fails a correct result about once in 150,000 seeds
 
 
 def assert_mean(values, expected):

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from helpers import CHROMIUM, needs_chromium
 from playwright.sync_api import expect, sync_playwright
 
-CHROMIUM = os.environ.get("SIMBOOT_CHROMIUM") or shutil.which("chromium")
 CHAPTER = Path(__file__).parents[1] / "notebooks" / "01_sample_mean_and_bootstrap.ipynb"
 
 
@@ -48,7 +48,7 @@ def notebook_url(tmp_path):
             server.terminate()
 
 
-@pytest.mark.skipif(not CHROMIUM, reason="no Chromium: install it, or set SIMBOOT_CHROMIUM")
+@needs_chromium
 def test_a_chapter_reads_well_unrun_then_runs_and_its_slider_redraws(notebook_url):
     cells = nbformat.read(CHAPTER, 4).cells
     code = [cell for cell in cells if cell.cell_type == "code" and cell.source]

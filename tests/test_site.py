@@ -1,8 +1,6 @@
 """Build the static site once, and check what a reader without a connection would get."""
 
-import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,13 +9,13 @@ from urllib.parse import unquote, urlsplit
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
+from helpers import CHROMIUM, needs_chromium
 from playwright.sync_api import expect, sync_playwright
 
 import simboot
 from simboot import course
 
 ROOT = Path(__file__).parents[1]
-CHROMIUM = os.environ.get("SIMBOOT_CHROMIUM") or shutil.which("chromium")
 NOTEBOOKS = [*ROOT.glob("notebooks/0*[!0-9].ipynb"), *ROOT.glob("notebooks/*/ross_*s.ipynb")]
 
 
@@ -102,7 +100,7 @@ def test_a_notebook_keeps_its_figures_tables_and_folds(site, pages, source):
     assert len(page.select("details:not([open]) > summary")) == n_folds
 
 
-@pytest.mark.skipif(not CHROMIUM, reason="no Chromium: install it, or set SIMBOOT_CHROMIUM")
+@needs_chromium
 def test_offline_maths_is_typeset_and_a_solution_opens(site):
     expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
