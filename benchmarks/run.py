@@ -61,14 +61,21 @@ def simpy_queue(n_customers: int) -> tuple[float, ...]:
     return tuple(total / n for n in (env.now, n_customers) for total in (waited + served, waited))
 
 
-def ciw_queue(n_customers: int) -> None:
-    """Simulate the M/M/1 queue with Ciw."""
+def ciw_queue(n_customers: int, servers: int = 1, load: float = 1 / 3) -> float:
+    """Simulate the M/M/c queue with Ciw, and return its mean wait."""
     network = ciw.create_network(
-        arrival_distributions=[ciw.dists.Exponential(2 / 15)],
+        arrival_distributions=[ciw.dists.Exponential(0.4 * servers * load)],
         service_distributions=[ciw.dists.Exponential(0.4)],
-        number_of_servers=[1],
+        number_of_servers=[servers],
     )
-    ciw.Simulation(network).simulate_until_max_customers(n_customers)
+    (simulation := ciw.Simulation(network)).simulate_until_max_customers(n_customers)
+    return float(np.mean([record.waiting_time for record in simulation.get_all_records()]))
+
+
+def our_queue(n_customers: int, servers: int, load: float) -> float:
+    """Do as `ciw_queue` does, drawing the times too."""
+    gaps = RNG.exponential(2.5 / servers / load, n_customers)
+    return float(sb.queue_delays(gaps, RNG.exponential(2.5, n_customers), servers=servers).mean())
 
 
 def mm1(n: int, n_runs: int = 1, n_jobs: int = 1) -> Work:
@@ -114,6 +121,21 @@ def queue() -> None:
     for (name, peer), took in zip(peers.items(), theirs, strict=True):
         memory = f"{megabytes(mm1(few)):.1f} MB against {megabytes(peer):.1f}"
         print(f"M/M/1: {took / few / (ours / n):,.0f} x {name}'s speed; for {few:,}, {memory}")
+
+
+def servers() -> None:
+    """Time queues with several servers, on a short trace and a long one."""
+    for count, load in (3, 0.7), (3, 0.97), (10, 0.8), (50, 0.9):
+        sizes = np.array([1200, 10**6, 20_000])
+        simulators = zip([our_queue, our_queue, ciw_queue], sizes.tolist(), strict=True)
+        works = [partial(simulate, n, count, load) for simulate, n in simulators]
+        short, long, theirs = 1e9 * seconds(*works, repeat=3) / sizes
+        exact = sb.queue_steady_state(0.4 * count * load, 0.4, servers=count).Wq
+        print(
+            f"M/M/{count}, load {load}: {short:.0f} ns a customer if short, {long:.0f} if long; "
+            f"{theirs / short:,.0f} and {theirs / long:,.0f} x Ciw's speed. "
+            f"Mean wait {works[1]():.2f}, Ciw's {works[2]():.2f}, exact {exact:.2f}"
+        )
 
 
 def mean() -> None:
@@ -183,7 +205,7 @@ def files() -> None:
 
 
 if __name__ == "__main__":
-    benchmarks = {f.__name__: f for f in (queue, mean, series, cores, scaling, files)}
+    benchmarks = {f.__name__: f for f in (queue, servers, mean, series, cores, scaling, files)}
     if unknown := set(sys.argv[1:]) - set(benchmarks):
         sys.exit(f"No benchmark {', '.join(unknown)}; choose from {', '.join(benchmarks)}.")
     for name in sys.argv[1:] or benchmarks:

@@ -45,7 +45,8 @@ def sample(values: ArrayLike, name: str, *, at_least: int = 1) -> Array:
     whole, array = array.dtype.kind in "biu", array.astype(np.float64, copy=False)
     if array.size == 0:
         raise ValueError(f"{name} is empty; pass at least {at_least} value(s).")
-    if not (whole or (math.isfinite(array.min()) and math.isfinite(array.max()))):
+    # A finite sum of squares is the quickest proof that every value is finite.
+    if not (whole or math.isfinite(np.vdot(array, array)) or np.isfinite(array).all()):
         i = int(np.argmin(np.isfinite(array)))
         kind = "NaN" if np.isnan(array[i]) else "an infinite value"
         raise ValueError(f"{name} has {kind} at position {i}; correct or remove it.")

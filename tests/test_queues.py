@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import simboot as sb
+from simboot.models import _servers
 
 
 def simpy_delays(gaps, services, servers):
@@ -49,6 +50,25 @@ def test_delays_match_simpy_across_batches(servers):
     gaps, services = rng.exponential(1, 70_000), rng.exponential(0.99 * servers, 70_000)
     ours = sb.queue_delays(gaps, services, servers=servers)
     np.testing.assert_allclose(ours, simpy_delays(gaps, services, servers), atol=1e-7)
+
+
+@pytest.mark.parametrize(("servers", "load"), [(2, 0.5), (3, 0.9), (5, 0.98), (4, 1.1), (16, 0.8)])
+@pytest.mark.parametrize("step", [1, 1e-9])  # whole numbers tie
+def test_lanes_give_the_plain_loops_times_to_the_last_bit(servers, load, step):
+    rng = np.random.default_rng(servers)
+    gaps, services = (rng.exponential([5, 5 * servers * load], (30_001, 2)).T / step).round() * step
+    free = sorted(rng.uniform(0, 50, servers).tolist())
+    ours, plain = [free[0], *free[:0:-1]] if servers == 3 else free.copy(), free.copy()  # heaps
+    found = _servers.in_lanes(gaps.cumsum(), services, ours)
+    np.testing.assert_array_equal(found, _servers.one_by_one(gaps.cumsum(), services, plain))
+    assert sorted(ours) == sorted(plain)
+
+
+@pytest.mark.parametrize("servers", [1, 2])
+def test_an_overload_carries_over_every_batch(servers):
+    n = 270_001  # a customer a minute, who needs three
+    delays = sb.queue_delays(np.ones(n), np.full(n, 3), servers=servers)
+    np.testing.assert_array_equal(delays, np.arange(n) // servers * (3 - servers))
 
 
 @pytest.mark.parametrize("servers", [1, 4])

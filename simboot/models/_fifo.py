@@ -1,7 +1,6 @@
 """First-in, first-out queues driven by a trace of arrivals and services."""
 
 from dataclasses import dataclass
-from heapq import heapreplace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _checks, _work
 from .._checks import Array
 from .._errors import TooLittleDataError
+from ._servers import in_lanes
 
 
 def lindley(gaps: Array, services: Array, work: Array) -> tuple[Array, Array]:
@@ -68,21 +68,17 @@ def queue_delays(interarrivals: ArrayLike, services: ArrayLike, *, servers: int 
     gaps, durations = _trace(interarrivals, services)
     servers = min(_checks.count(servers, "servers"), len(gaps))
     delays = np.empty(len(gaps))
-    work = np.zeros(())
-    free = [0.0] * servers  # a heap of the times at which the servers fall free
-    for start in range(0, len(gaps), _work.BATCH):
-        part = slice(start, start + _work.BATCH)
+    work, free = np.zeros(()), [0.0] * servers
+    size = _work.BATCH if servers == 1 else 4 * _work.BATCH
+    for start in range(0, len(gaps), size):
+        part = slice(start, start + size)
         if servers == 1:
             delays[part], work = lindley(gaps[part], durations[part], work)
-            continue
-        arrivals = np.cumsum(gaps[part])
-        # Each customer takes the server that falls free first; heapreplace returns when that was.
-        earliest = [
-            heapreplace(free, (arrival if arrival > free[0] else free[0]) + service)
-            for arrival, service in zip(arrivals.tolist(), durations[part].tolist(), strict=True)
-        ]
-        delays[part] = np.maximum(np.fromiter(earliest, float, len(earliest)) - arrivals, 0)
-        free = (np.array(free) - arrivals[-1]).tolist()  # restart the clock, to keep its precision
+        else:
+            arrivals = gaps[part].cumsum()
+            delays[part] = np.maximum(in_lanes(arrivals, durations[part], free) - arrivals, 0)
+            end = float(arrivals[-1])
+            free = [time - end for time in free]  # restart the clock, to keep its precision
     return delays
 
 

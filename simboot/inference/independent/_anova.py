@@ -87,9 +87,12 @@ def variance_components(
     k, n = len(samples), int(sizes.sum())
     if k < 2 or n == k:
         raise TooLittleDataError("groups needs two or more groups, one with two or more values.")
-    means = np.array([(x - samples[0][0]).mean() for x in samples])
+    values, starts = np.concatenate(samples), sizes.cumsum() - sizes
+    shifted = values - values[starts].repeat(sizes)  # equal values then give exactly zero
+    offsets = np.add.reduceat(shifted, starts) / sizes
+    means = values[starts] - values[0] + offsets
     between = float(sizes @ (means - sizes @ means / n) ** 2)
-    within = float(sum(len(x) * (x - x[0]).var() for x in samples))
+    within = float(np.sum((shifted - offsets.repeat(sizes)) ** 2))
     table = {
         name: {"df": df, "sum of squares": squares, "mean square": squares / df}
         for name, df, squares in [("between", k - 1, between), ("within", n - k, within)]
