@@ -69,7 +69,10 @@ def _parser() -> argparse.ArgumentParser:
     add = command("check", "rerun the chapters, and say whether the published results hold")
     add("--seed", type=int, metavar="N", help="in place of each chapter's own")
     add("--json", type=Path, metavar="FILE", help="also write every verdict here")
-    add("--chapter", type=int, action="append", choices=range(1, 6), help="only this; repeatable")
+    add("--junit", type=Path, metavar="FILE", help="also write a test for each table, as XML")
+    add(
+        "--chapter", type=int, action="append", choices=range(1, 8), help="repeatable; default: 1-5"
+    )
 
     summary = "make an nbgrader class for Ross's exercises, or add students to one"
     add = command("assignment", summary, [*_FILE_OPTIONS][:5])

@@ -3,6 +3,7 @@
 import asyncio
 import json
 from concurrent.futures import ThreadPoolExecutor
+from xml.etree import ElementTree
 
 import nbformat
 import pytest
@@ -35,6 +36,67 @@ def test_the_report(tmp_path, monkeypatch, capsys, last, status, words):
     assert (report["format"], report["seed"], report["passed"]) == (1, 9, not status)
     assert report["chapters"][0]["theory"] == ["Mean: we get 1.2, 2.0 standard errors from 1"]
     assert report["chapters"][0]["numbers"][0]["verdict"] == "exact" and report["versions"]["numpy"]
+
+
+def small_chapter(folder, *sources):
+    start = ["SEED = 1", "from simboot import course; card = course.Scorecard('example')"]
+    cells = [nbformat.v4.new_code_cell(x, metadata={"tags": ["check"]}) for x in (*start, *sources)]
+    cells[0].metadata.tags = ["parameters"]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "01_small.ipynb")
+    return folder / "01_small.ipynb"
+
+
+SOUND = """
+card.exact(card.printed('Table 1', 'pi', '3.14'), 3.1416)
+card.exact(card.printed('Table 2', 'e', '2.72'), 2.7183)
+card.claim('a < b & "c"', 'holds', shown=True)
+"""
+CLAIM, WHOLE = 'Conclusion: a < b & "c"', "The notebook as a whole"
+
+
+@pytest.mark.parametrize(
+    ("last", "expected", "words"),
+    [
+        ("pass", {}, "e = 2.72: exact"),
+        ("card.exact(card.printed('Table 2', 'e', '2.8'), 2.718)", {"Table 2": "failure"}, "2.8"),
+        ("card.claim('a < b & \"c\"', 'holds', shown=False)", {CLAIM: "failure"}, "does not show"),
+        (
+            "card.theory('Mean', 9, 1, 1); card.holds('It rains', False)",
+            {"Exact theory": "failure", "Statements of the text": "failure"},
+            "It rains",
+        ),
+        ("card._errata['Table 9', 'x'] = 'A slip.'", {WHOLE: "failure"}, "but not printed"),
+        (
+            "card.printed('Table 2', 'f', '1'); raise ValueError('<\\0>')",
+            {WHOLE: "error"}
+            | dict.fromkeys(["Table 2", "Exact theory", "Statements of the text"], "skipped"),
+            "ValueError <?>",
+        ),
+    ],
+)
+def test_junit_shows_which_table_or_conclusion_failed(tmp_path, monkeypatch, last, expected, words):
+    small_chapter(tmp_path, SOUND, last, "card.report()")
+    monkeypatch.setattr(check, "NOTEBOOKS", tmp_path)
+    assert main(["check", "--chapter=1", f"--junit={tmp_path}/r.xml"]) == bool(expected)
+    (suite,) = ElementTree.parse(tmp_path / "r.xml").getroot()
+    cases = {case.get("name"): case for case in suite.iter("testcase")}
+    assert [*cases][:3] == ["Table 1", "Table 2", CLAIM] and suite.get("tests") == str(len(cases))
+    found = {name: x.tag for name, case in cases.items() for x in case if x.tag != "system-out"}
+    assert found == expected and words in "".join(suite.itertext())
+    totals = [int(suite.get(total)) for total in ("failures", "errors", "skipped")]
+    assert totals == [[*expected.values()].count(x) for x in ("failure", "error", "skipped")]
+
+
+def test_junit_replaces_no_other_file(tmp_path, capsys):
+    (mine := tmp_path / "model.xml").write_text("<model/>")
+    assert main(["check", f"--junit={mine}"]) == 2 and mine.read_text() == "<model/>"
+    assert main(["check", f"--junit={tmp_path}/r", f"--json={tmp_path}/r"]) == 2
+    assert "the same file" in capsys.readouterr().err
+
+
+def test_a_hasty_run_stops_at_the_first_failed_check(tmp_path):
+    path = small_chapter(tmp_path, "card.holds('A', True)", "card.holds('B', False)", "1 / 0")
+    assert check.run_chapter(path, 1, hasty=True)["problems"] == ["This no longer holds: B."]
 
 
 def test_pyzmqs_warning_on_windows_is_not_an_error(tmp_path, monkeypatch):

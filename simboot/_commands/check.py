@@ -14,13 +14,21 @@ from .. import _checks
 from .._kernel import describe, kernel
 from .._paths import NOTEBOOKS
 from ..course._scorecard import VERDICTS
+from .junit import check_junit_destination, write_junit
 from .output import check_destination, write_json
 
 _GATHER = "import json; print(json.dumps(card._as_dict()))"
 
 
-def run_chapter(path: Path, seed: int | None) -> dict[str, Any]:
-    """Execute a chapter in memory, as far as its first error, and return its scorecard."""
+def _printed(cell: Any) -> str:
+    return "".join(output.get("text", "") for output in cell.outputs)
+
+
+def run_chapter(path: Path, seed: int | None, *, hasty: bool = False) -> dict[str, Any]:
+    """Execute a chapter in memory, and return its scorecard.
+
+    It stops at the first error or, if `hasty`, at the first check that says it has failed.
+    """
     notebook, started = nbformat.read(path, 4), time.monotonic()
     cell = next(c for c in notebook.cells if "parameters" in c.metadata.get("tags", []))
     seed = int(re.findall(r"SEED = (\d+)", cell.source)[0]) if seed is None else seed
@@ -32,15 +40,18 @@ def run_chapter(path: Path, seed: int | None) -> dict[str, Any]:
             try:
                 if not errors or cell is gather:
                     client.execute_cell(cell, index)
+                if hasty and not errors and "check" in cell.metadata.get("tags", []):
+                    errors += re.findall(r"^✗ (.*)", _printed(cell), re.M)
             except CellExecutionError as error:
                 if error.ename != "ScorecardError" and cell is not gather:
                     errors.append(describe(error, index))
             except DeadKernelError:
                 errors.append(f"The kernel died in cell {index + 1}; is memory short?")
                 break
-    printed = "".join(output.get("text", "") for output in gather.outputs)
+    printed = _printed(gather)
     empty = {"numbers": [], "claims": [], "theory_checks": 0, "theory": [], "statements": []}
-    card = json.loads(printed) if printed else empty
+    card = json.loads(printed) if printed else {**empty, "theory_failed": []}
+    card["finished"] = bool(printed) and not errors
     card["problems"] = errors or card.get("problems", ["The chapter has no scorecard."])
     return {
         "chapter": path.stem,
@@ -70,8 +81,11 @@ def _print(card: dict[str, Any]) -> None:
 def run(args: Namespace) -> int:
     """Check each chapter, and return 1 if anything is unexplained."""
     check_destination(args.json, (".json",))
+    check_junit_destination(args.junit)
+    if args.json and args.junit and args.json.resolve() == args.junit.resolve():
+        raise ValueError("--json and --junit name the same file; give each its own.")
     seed = None if args.seed is None else _checks.count(args.seed, "--seed", at_least=0)
-    print("Each chapter takes a minute or two.", flush=True)
+    print("Each chapter takes about a minute.", flush=True)
     cards = []
     for number in sorted(set(args.chapter or range(1, 6))):
         paths = sorted(NOTEBOOKS.glob(f"0{number}_*.ipynb"), key=lambda path: len(path.name))
@@ -82,5 +96,7 @@ def run(args: Namespace) -> int:
     passed = not any(card["problems"] for card in cards)
     if args.json:
         write_json(args.json, "check", {"seed": seed, "passed": passed, "chapters": cards})
+    if args.junit:
+        write_junit(args.junit, cards)
     print("\nNothing is unexplained." if passed else "\nFAILED: see the lines marked UNEXPLAINED.")
     return 0 if passed else 1

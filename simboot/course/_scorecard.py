@@ -221,12 +221,13 @@ class Scorecard:
             {"claim": claim, "verdict": verdict, "shown": not self._checks[claim, ()].failed}
             for claim, verdict in self._claims.items()
         ]
-        theory = [check.evidence for check in self._checks.values() if check.kind == "theory"]
+        theory = [check for check in self._checks.values() if check.kind == "theory"]
         return {
             "numbers": self.verdicts().to_dict("records"),
             "claims": claims,
             "theory_checks": len(theory),
-            "theory": theory,
+            "theory": [check.evidence for check in theory],
+            "theory_failed": [check.evidence for check in theory if check.failed],
             "statements": self._statements(),
             "problems": self.problems(),
         }
