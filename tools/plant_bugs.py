@@ -1,11 +1,12 @@
 """Show that the chapters' checks can fail: plant one bug at a time, and see whether it is caught.
 
 Usage: python tools/plant_bugs.py [words ...]
-Run it with the environment's Python. Words choose the bugs whose names contain one of them.
+Run it with the environment's Python. Words choose the bugs whose names contain one of them, and
+a digit chooses a chapter's.
 
-Each bug goes into a scratch copy, where ``simboot check`` runs one chapter. That ignores stored
-outputs. Only a failed check counts as a catch, and only if the chapter passes
-without the bug.
+Each bug goes into a scratch copy, where one chapter runs as in ``simboot check``, as far as its
+first failed check. That ignores stored outputs. Only a failed check counts as a catch, and only if
+the chapter passes without the bug.
 """
 
 import json
@@ -20,6 +21,12 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 BUGS: list[dict[str, Any]] = tomllib.loads((ROOT / "tools/bugs.toml").read_text("utf-8"))["bug"]
+
+RUN_CHAPTER = """
+import json, pathlib, sys
+from simboot._commands.check import run_chapter
+print(json.dumps(run_chapter(pathlib.Path(sys.argv[1]), None, hasty=True)["problems"]))
+"""
 
 
 def planted(bug: dict[str, Any]) -> str:
@@ -39,15 +46,13 @@ def problems(chapter: int, bug: dict[str, Any] | None = None) -> list[str]:
             )
         if bug:
             Path(scratch, "simboot", bug["file"]).write_text(planted(bug), encoding="utf-8")
-        report = Path(scratch, "report.json")
-        command = [sys.executable, "-m", "simboot", "check", f"--chapter={chapter}"]
+        paths = Path(scratch).glob(f"notebooks/0{chapter}_*.ipynb")
+        command = [sys.executable, "-c", RUN_CHAPTER, str(min(paths, key=lambda p: len(p.name)))]
         env = os.environ | {"PYTHONPATH": scratch}  # the kernel and its workers inherit it
-        done = subprocess.run(
-            [*command, f"--json={report}"], cwd=scratch, env=env, capture_output=True, text=True
-        )
-        if not report.exists():
-            sys.exit(f"simboot check wrote no report:\n{done.stderr}")
-        return list(json.loads(report.read_text(encoding="utf-8"))["chapters"][0]["problems"])
+        done = subprocess.run(command, cwd=scratch, env=env, capture_output=True, text=True)
+        if done.returncode:
+            sys.exit(f"The chapter could not be run:\n{done.stderr}")
+        return list(json.loads(done.stdout))
 
 
 def outcome(found: list[str]) -> str:
@@ -61,7 +66,11 @@ def outcome(found: list[str]) -> str:
 
 def main(words: list[str]) -> int:
     """Try the chosen bugs, and return 1 unless every one is caught."""
-    bugs = [bug for bug in BUGS if not words or any(word in bug["name"] for word in words)]
+    bugs = [
+        bug
+        for bug in BUGS
+        if any(w == str(bug["chapter"]) if w.isdigit() else w in bug["name"] for w in words or [""])
+    ]
     if not bugs:
         sys.exit(f"No bug's name contains {' or '.join(words)}; see tools/bugs.toml.")
     caught = 0
