@@ -84,7 +84,7 @@ def _is_label(name: Any, table: Any, codes: dict[Any, _Codes], x: Array) -> bool
         return True
     for other in codes.values():  # a full grid, such as scenarios by run numbers
         m = other.max() + 1
-        if 2 <= m < n and n >= max(8, 0.8 * k * m) and _within(own, other).max() == n - 1:
+        if 2 <= m < n and n >= max(8, 4 * k * m / 5) and _within(own, other).max() == n - 1:
             return True
     ranks = stats.rankdata(x)
     between = counts @ (np.bincount(own, ranks) / counts - ranks.mean()) ** 2

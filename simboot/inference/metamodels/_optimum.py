@@ -177,13 +177,14 @@ def nonparametric_optimum(
         return design.means(y), errors
 
     centres, own_errors = summary(design.y)
+    noisy = own_errors > 1e-12 * np.abs(centres)  # equal runs differ from their mean by rounding
 
     def best(y: Array) -> Array:
         """Return each row's winner, its mean and its error, and the luckiest point's t."""
         means, errors = summary(y)
         at = np.arange(len(y)), (sign * means).argmin(axis=1)
         luck = sign * (centres - means) / (errors + 1e-9 * own_errors + 1e-300)
-        return np.array([at[1], means[at], errors[at], np.where(own_errors, luck, 0).max(axis=1)])
+        return np.array([at[1], means[at], errors[at], np.where(noisy, luck, 0).max(axis=1)])
 
     runs, residuals = design.each_run(centres), design.residuals(design.y, 0, 0)
     resampled = in_batches(

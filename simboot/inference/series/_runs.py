@@ -144,7 +144,8 @@ def run_independence_test(
         found.append(np.array([lengths[:-1], lengths[1:]])[:, values[:-1] == first])
     pairs = np.hstack(found)
     n = pairs.shape[1]
-    rows, columns = (_classes(side, max(n // n_bins, math.sqrt(5 * n))) for side in pairs)
+    smallest = n // max(n_bins, 3) + (n_bins == 2)  # ties seldom allow two exact halves
+    rows, columns = (_classes(side, max(smallest, math.sqrt(5 * n))) for side in pairs)
     if n < 20 or not (rows.any() and columns.any()):
         raise TooLittleDataError(
             f"series has {n} pairs of complete runs, too few or too alike to test; run longer."
