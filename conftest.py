@@ -3,6 +3,8 @@
 import os
 
 import matplotlib
+import numpy as np
+import pytest
 from hypothesis import settings
 
 os.environ["SIMBOOT_PROGRESS"] = "0"
@@ -12,3 +14,12 @@ if "PYTEST_XDIST_WORKER" in os.environ:  # the cores are already shared out, so 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def seeded(monkeypatch: pytest.MonkeyPatch) -> None:
+    """Give a fixed seed to every call in a test that names none."""
+    real = np.random.default_rng
+    monkeypatch.setattr(
+        np.random, "default_rng", lambda seed=None: real(0 if seed is None else seed)
+    )

@@ -1,4 +1,4 @@
-"""What several test files share: finding a browser, and statistical assertions."""
+"""What several test files share: finding a browser, listening in, and statistics by hand."""
 
 import contextlib
 import json
@@ -8,16 +8,50 @@ import shutil
 import subprocess
 import sys
 import time
+import warnings
 
 import numpy as np
 import pytest
 from scipy import stats
+from statsmodels.stats.stattools import durbin_watson
 
 CHROMIUM = os.environ.get("SIMBOOT_CHROMIUM") or shutil.which("chromium")
 needs_chromium = pytest.mark.skipif(
     not CHROMIUM, reason="no Chromium: install it, or set SIMBOOT_CHROMIUM"
 )
 Z = 4.5  # each assertion fails a correct result about once in 150,000 seeds
+
+
+def heard(call, *args, **options):
+    """Return a call's result, and the text of its warnings."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        return call(*args, **options), "\n".join(str(w.message) for w in caught)
+
+
+def spy(monkeypatch, owner, name):
+    """Return a list that gains the arguments, options and result of each call of a function."""
+    calls, real = [], getattr(owner, name)
+
+    def recording(*args, **options):
+        calls.append((args, options, real(*args, **options)))
+        return calls[-1][-1]
+
+    monkeypatch.setattr(owner, name, recording)
+    return calls
+
+
+def batches(x, count):
+    return np.array(
+        [x[i * len(x) // count : (i + 1) * len(x) // count].mean() for i in range(count)]
+    )
+
+
+def von_neumann(x):
+    """Young's C in standard errors, from Durbin and Watson's statistic; 0 where we make no test."""
+    k = len(x)
+    if k < 8 or np.ptp(x) == 0:
+        return 0
+    return (1 - durbin_watson(x - x.mean()) / 2) / np.sqrt((k - 2) / (k**2 - 1))
 
 
 def assert_mean(values, expected):

@@ -15,7 +15,8 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[1]
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+SETTINGS = tomllib.loads((ROOT / "pyproject.toml").read_text())
+PROJECT = SETTINGS["project"]
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for path in ROOT.glob("simboot/**/*.py")
@@ -98,7 +99,7 @@ def undeclared(paths, *extras):
     return {
         name
         for name in names - ours - sys.stdlib_module_names
-        if not declared & set(map(canonicalize_name, owners[name]))
+        if not declared & set(map(canonicalize_name, owners.get(name, [name])))
     }
 
 
@@ -108,4 +109,5 @@ def test_whatever_is_imported_is_declared():
     assert undeclared({*MODULES.values(), *notebooks} - teaching) == set()
     assert undeclared(teaching, "teach") == set()
     scripts = [p for d in ("tests", "tools", "benchmarks", "site") for p in ROOT.glob(f"{d}/*.py")]
-    assert undeclared(scripts, "site", "teach", "test") == set()
+    apart = {Requirement(x).name.replace("-", "_") for x in SETTINGS["dependency-groups"]["mutate"]}
+    assert undeclared(scripts, "site", "teach", "test") <= apart

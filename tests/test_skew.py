@@ -1,10 +1,10 @@
 """The intervals that we recommend cover, or say that they may not."""
 
 import re
-import warnings
 
 import numpy as np
 import pytest
+from helpers import heard
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal, stats
@@ -14,11 +14,6 @@ import simboot as sb
 
 def waits(load, n, rng):
     return sb.queue_delays(rng.exponential(1 / load, n), rng.exponential(1, n))
-
-
-def heard(call, *args, **options):
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        return call(*args, **options), bool(caught)
 
 
 def test_the_stretch_is_cornish_and_fishers_term():
@@ -58,7 +53,7 @@ def test_a_short_run_of_a_busy_queue(options, truth):
     rng = np.random.default_rng(2)
     found = [heard(sb.analyze, waits(0.75, 2500, rng), **options) for _ in range(600)]
     missed = np.array([truth not in result.interval for result, _ in found])
-    assert missed.mean() < 0.1 and np.mean(missed & ~np.array([w for _, w in found])) < 0.08
+    assert missed.mean() < 0.1 and np.mean(missed & np.array([not w for _, w in found])) < 0.08
 
 
 @pytest.mark.parametrize(
@@ -71,7 +66,7 @@ def test_a_short_run_of_a_busy_queue(options, truth):
 )
 def test_easy_cases_seldom_warn(draw):
     rng = np.random.default_rng(3)
-    assert np.mean([heard(sb.analyze, draw(rng))[1] for _ in range(100)]) <= 1 / 8
+    assert np.mean([bool(heard(sb.analyze, draw(rng))[1]) for _ in range(100)]) <= 1 / 8
 
 
 def test_even_calm_samples_of_heavy_tails_warn_and_say_how_much_more():
