@@ -9,7 +9,7 @@ from helpers import assert_share, heard, spy
 from scipy import spatial, stats
 
 import simboot as sb
-from simboot.inference.metamodels._bands import t_ratios
+from simboot.inference.metamodels._bands import half_widths, t_ratios
 from simboot.inference.metamodels._design import Design, Weights
 
 pytestmark = [
@@ -259,6 +259,7 @@ def test_resamples_with_no_scatter_leave_a_band_unbounded():
 def test_a_refit_that_moves_only_by_rounding_has_a_t_of_zero():
     found = t_ratios(np.array([1e6, 1e6 + 1e-9, 1e6 + 0.5]), np.array([1, 0, 0.25]))
     assert found.tolist() == [0, 2]
+    assert half_widths(np.array([1e6, 1e6 + 0.5]), np.ones(2), np.ones(2)).tolist() == [1e6, np.inf]
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
@@ -332,3 +333,21 @@ def test_a_point_with_no_scatter_cannot_be_lucky(constant):
     best = sb.nonparametric_optimum(x, y, rng=1)
     assert best._worst_case(0.6) - best.value == pytest.approx(0.25 * stats.sem(y[30:]), rel=0.3)
     assert best._worst_case(0.3) == best.value
+
+
+def test_replications_of_one_point_give_the_error_of_their_mean():
+    y = outputs(EVEN)
+    fit = sb.fit_metamodel(np.ones(30), y, lambda x: np.vander(x, 1), replication=range(30))
+    assert fit.distribution.std() == pytest.approx(stats.sem(y), rel=0.03)
+
+
+def test_a_resample_with_no_scatter_is_as_lucky_as_can_be():
+    # Of 27 resamples, 8 hold only the low runs, and 1 only the high one.
+    best = sb.nonparametric_optimum([0, 0, 0, 1, 1, 1], [0, 0, 3, 9, 9, 9], n_resamples=999)
+    assert best._worst_case(0.85) == np.inf and best._worst_case(0.6) < 9
+
+
+def test_a_line_is_flat_in_spite_of_rounding():
+    line = np.outer(np.random.default_rng(12).random(9), [0.1, 0.7, -0.3])
+    region, said = heard(optimum_at(line, range(9))[0].region, 0.99, "random")
+    assert region.degenerate and "span 1 of 3" in said

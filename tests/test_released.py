@@ -1,6 +1,7 @@
 """The two promises: programs written for a release still work, and its stored files still open."""
 
 import csv
+import inspect
 import json
 import tarfile
 from pathlib import Path
@@ -12,6 +13,7 @@ from promises import marks, nbgrader
 from scipy import stats
 
 import simboot as sb
+from simboot import course
 from simboot.cli import main
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("released/*/api.json"))
@@ -59,6 +61,18 @@ def test_the_first_release_is_recorded():
 def test_names_attributes_and_arguments(release):
     today, then = promises.api(), recorded(release, "api")
     assert [name for name, old in then.items() if not still_works(old, today.get(name))] == []
+
+
+def test_names_of_arguments_can_be_used():
+    """The record does not show which arguments could be given by name; all of them could."""
+    public = [getattr(module, name) for module in (sb, course) for name in module.__all__]
+    methods = [f for x in public if isinstance(x, type) for f in vars(x).values()]
+    by_position = {
+        f.__qualname__
+        for f in filter(inspect.isfunction, public + methods)
+        if f.__code__.co_posonlyargcount
+    }
+    assert by_position == {"sliders"}
 
 
 @each_release

@@ -517,3 +517,30 @@ def test_the_fewest_degrees_of_freedom_shrink_the_correlations():
     df = np.array([[2, 4, 9], [4, 2, 3], [9, 3, 2]])
     _comparisons._joint_tail(2 - 2 * np.eye(3), df, 0.95, source)
     assert seen[0][0, 1] == pytest.approx(0.5 * 3 / 4)
+
+
+def test_a_statistic_is_asked_to_reduce_the_last_axis():
+    def both(a, b, axis):
+        return np.mean([a, b], axis=axis)  # which puts a new axis first
+
+    assert sb.bootstrap((X[:5], X[5:10]), both, n_resamples=2).estimate == pytest.approx(
+        [X[:5].mean(), X[5:10].mean()]
+    )
+
+
+def test_mixing_is_judged_on_the_statistics_own_scale():
+    def accused(x, statistic):
+        return "mixes" in heard(sb.bootstrap, x, statistic, n_resamples=2)[1]
+
+    assert not accused([0, 0, 0], np.std)
+    assert accused(
+        1e-9 * X[:9], lambda x, axis: x.mean() * (x[:, 1] - x[:, 0]) / (x[:, 1] - x[:, 0])
+    )
+
+
+def test_lecuyers_generator_is_read_in_order_whatever_the_cores(monkeypatch):
+    monkeypatch.setattr("simboot._work.TASK", 10)
+    runs = sb.mm1_runs(1, 2, n_customers=10, n_runs=4, rng=sb.MRG32k3a(), n_jobs=2)
+    one = sb.MRG32k3a()
+    in_turn = [sb.mm1_runs(1, 2, n_customers=10, n_runs=1, rng=one).W[0] for _ in range(4)]
+    assert runs.W.tolist() == in_turn

@@ -203,3 +203,9 @@ def test_how_results_print():
         == "2 terms; resamples choose 2 in 75.0%, 3 in 25.0%"
     )
     assert "_service_rate" not in repr(sb.queue_day_exact(1, 1, closing_time=1))
+
+
+def test_rounding_noise_goes_by_the_middle_size_not_the_extremes():
+    assert _limits.rounding_noise(np.array([1e-9, 1, np.inf, -1e9])) == 8 * ULP
+    assert _limits.rounding_noise(np.array([1e-9, 1e-6, 1, 1e6, 1e9])[[0, 2, 1, 4, 3]]) == 8 * ULP
+    assert _limits.rounding_noise(np.append(np.full(400, 1e-9), np.ones(600))) == 8 * ULP

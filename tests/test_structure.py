@@ -71,6 +71,7 @@ def is_label(column, x=None, name="c", **others):
         ("aaaabbbbcccaaabbbccc", "aaaabbbcccaaabbbccc"),  # in blocks again, of four on average
         ("aaaabbbbcccc" * 2, "aaaabbbbccccaaaaccccbbbb"),
         ("aaaabbbb" * 2, "aaaabbbbaaaabbbbb"),  # two labels' blocks must be equal
+        ("aaaaaabcccccaaaaaabccccc", "aaaaaabcccccaaaaaacbbbbb"),
         ("aaaabbbb" * 3, "aaaaabbbbaaaabbbb"),
     ],
 )
