@@ -2,7 +2,7 @@
 
 python run.py lab [JupyterLab options]   open the course
 python run.py test [pytest options]      lint, type-check, and run every test and notebook
-python run.py site                       build the course as a static site, in build/site
+python run.py site [--sliders]           build the course as a static site, in build/site
 python run.py refresh [notebooks]        rerun notebooks and store their outputs
 """
 

@@ -38,7 +38,7 @@ html_theme_options = {
     "navbar_persistent": [],  # the sidebar has the search box
 }
 html_context = {"default_mode": "light"}
-html_static_path = html_css_files = ["style.css"]
+html_static_path, html_css_files, html_js_files = ["static"], ["style.css"], ["sliders.js"]
 html_sourcelink_suffix = ""
 
 

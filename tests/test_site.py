@@ -1,15 +1,21 @@
 """Build the static site once, and check what a reader without a connection would get."""
 
+import base64
+import io
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import nbformat
+import numpy as np
 import pytest
+import yaml
 from bs4 import BeautifulSoup
 from helpers import CHROMIUM, needs_chromium
+from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 import simboot
@@ -25,9 +31,9 @@ def page_of(site, source):
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    """The site, built in a process of its own, since Sphinx patches docutils."""
+    """The site with the start notebook's sliders, built apart, since Sphinx patches docutils."""
     folder = tmp_path_factory.mktemp("site").resolve()
-    code = "import build_site, pathlib, sys; build_site.build(pathlib.Path(sys.argv[1]))"
+    code = "import build_site, pathlib, sys; build_site.build(pathlib.Path(sys.argv[1]), '00*')"
     subprocess.run([sys.executable, "-c", code, folder], cwd=ROOT / "tools", check=True)
     return folder
 
@@ -123,3 +129,73 @@ def test_offline_maths_is_typeset_and_a_solution_opens(site):
         expect(solution.locator("pre")).to_be_visible()
         expect(solution.locator("mjx-container").first).to_be_visible()
         assert [url for url in requests if not url.startswith(("file:", "data:"))] == []
+
+
+START = "notebooks/00_start_here.html"
+
+
+def test_each_setting_has_its_own_picture_and_the_first_is_the_notebooks(site, pages):
+    pictures = {p: np.array(Image.open(p)) for p in site.glob("_sliders/00/1/*.webp")}
+    assert len({picture.tobytes() for picture in pictures.values()}) == 5
+    cells = nbformat.read(ROOT / "notebooks/00_start_here.ipynb", 4).cells
+    (cell,) = (cell for cell in cells if "course.sliders(" in cell.source)
+    stored = Image.open(io.BytesIO(base64.b64decode(cell.outputs[0].data["image/png"])))
+    stored = np.array(stored.convert("RGB"), dtype=int)
+    closest = min(pictures, key=lambda path: abs(pictures[path] - stored).mean())  # fonts may vary
+    assert (
+        closest
+        == (site / "notebooks" / pages[site / START].select_one(".sliders img")["src"]).resolve()
+    )
+
+
+@needs_chromium
+@pytest.mark.parametrize("width", [1300, 360])
+def test_a_slider_works_offline_by_key_and_by_touch(site, tmp_path, width):
+    site = shutil.copytree(
+        site, tmp_path / "site", ignore=shutil.ignore_patterns("_images", "0.webp")
+    )
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM)
+        size = {"width": width, "height": 800}
+        page, requests = browser.new_page(offline=True, viewport=size, has_touch=True), []
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto((site / START).as_uri())
+        box = page.locator(".sliders")
+        slider, picture = (
+            box.get_by_role("slider", name="simulations", exact=True),
+            box.locator("img"),
+        )
+        expect(slider).to_have_attribute("aria-valuetext", "100")
+        before = picture.screenshot()
+
+        slider.press("ArrowLeft")
+        expect(picture).to_have_attribute("alt", "The same figure, with simulations 50.")
+        expect(box.locator("label")).to_contain_text("50")
+        assert picture.screenshot() != before and page.url.endswith(START)
+        assert {url[-6:] for url in requests if url.endswith(".webp")} == {"3.webp", "4.webp"}
+
+        slider.tap()  # in its middle
+        expect(picture).to_have_attribute("src", re.compile("/2.webp$"))
+        for part in slider, picture:
+            place = part.bounding_box()
+            assert place["x"] >= 0 and place["width"] > 100 and place["x"] + place["width"] <= width
+
+        slider.press("Home")  # whose picture was not copied
+        expect(box.get_by_role("status")).to_contain_text("did not load")
+        slider.press("End")
+        expect(box.get_by_role("status")).to_be_empty()
+        expect(picture).to_have_attribute("alt", re.compile("^The textbook's"))
+        assert [url for url in requests if not url.startswith(("file:", "data:"))] == []
+
+
+def test_the_site_leaves_room_for_the_pictures_and_offers_the_plain_notebook(site):
+    assert sum(path.stat().st_size for path in site.rglob("*") if path.is_file()) < 28e6  # of 40
+    name = "notebooks/00_start_here.ipynb"
+    assert (site / "_sources" / name).read_bytes() == (ROOT / name).read_bytes()
+
+
+def test_the_workflow_publishes_what_the_command_builds():
+    jobs = yaml.safe_load((ROOT / ".github/workflows/pages.yml").read_text())["jobs"]
+    *_, build, upload = jobs["build"]["steps"]
+    assert (build["run"], upload["with"]["path"]) == ("python run.py site --sliders", "build/site")
+    assert jobs["deploy"]["permissions"] == {"pages": "write", "id-token": "write"}

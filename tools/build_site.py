@@ -1,7 +1,8 @@
 """Build the course as a static site, from the notebooks' stored outputs.
 
-Usage: python run.py site
+Usage: python run.py site [--sliders]
 It goes to build/site. Any warning fails the build, and leaves the last good site as it is.
+With --sliders, it runs the chapters and draws every setting of their sliders, in a few minutes.
 """
 
 import html
@@ -9,9 +10,11 @@ import re
 import shutil
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nbformat
+import slider_pictures
 from sphinx.cmd.build import build_main
 
 import simboot
@@ -19,6 +22,8 @@ from simboot import course
 
 ROOT = Path(__file__).resolve().parents[1]
 SOURCES = ["docs", "data", "notebooks", "benchmarks"]  # the pages, and the files they may link to
+CHAPTERS = "notebooks/[0-9][0-9]_*[!0-9].ipynb"  # not name-Copy1.ipynb
+BANNER = "The sliders work here. To run and change the cells, use <b>python run.py lab</b>."
 UNWANTED = shutil.ignore_patterns(".*", "__pycache__")
 
 
@@ -65,7 +70,7 @@ def gather(source: Path) -> None:
         shutil.copytree(ROOT / folder, source / folder, ignore=UNWANTED)
     shutil.copy(ROOT / "LICENSE", source)
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    chapters = sorted(source.glob("notebooks/[0-9][0-9]_*[!0-9].ipynb"))  # not name-Copy1.ipynb
+    chapters = sorted(source.glob(CHAPTERS))
     exercises, solved = (f"notebooks/assignments/ross_{n}" for n in ("exercises", "solutions"))
     for notebook in set(source.rglob("*.ipynb")) - set(chapters):
         if notebook not in (source / f"{exercises}.ipynb", source / f"{solved}.ipynb"):
@@ -85,13 +90,38 @@ def gather(source: Path) -> None:
     (source / "README.md").write_text(readme, encoding="utf-8")
 
 
-def build(target: Path) -> Path:
-    """Replace the site in `target` and return its front page."""
+def draw_sliders(chapters: list[Path], folder: Path) -> None:
+    """Draw two chapters at a time, since drawing keeps only one core busy."""
+    with ThreadPoolExecutor(2) as pool:
+        try:
+            list(pool.map(lambda path: slider_pictures.draw_chapter(path, folder), chapters))
+        except RuntimeError as error:
+            sys.exit(f"The site was not built. {error}")
+
+
+def tidy(pages: Path) -> None:
+    """Drop the scripts that no page loads, and offer the chapters for download as they are."""
+    bundles = [*pages.glob("_static/mathjax/tex-*.js"), *pages.glob("_static/mathjax/mml-*.js")]
+    for path in [*bundles, *pages.glob("_static/**/*.map")]:
+        if path.name != "tex-chtml.js":
+            path.unlink()
+    for chapter in ROOT.glob(CHAPTERS):
+        shutil.copy(chapter, pages / "_sources" / "notebooks")
+
+
+def build(target: Path, sliders: str = "") -> Path:
+    """Replace the site in `target`. Sliders work in the chapters that match a pattern, as "00*"."""
     with tempfile.TemporaryDirectory() as scratch:
         source, pages, cache = (Path(scratch).resolve() / n for n in ("source", "html", "cache"))
         gather(source)
-        if build_main(["-qW", *map(str, ["-c", ROOT / "site", "-d", cache, source, pages])]):
+        options = ["-qW", "-c", str(ROOT / "site"), "-d", str(cache)]
+        if sliders:
+            chapters = [path for path in sorted(source.glob(CHAPTERS)) if path.match(sliders)]
+            draw_sliders(chapters, pages / slider_pictures.FOLDER)
+            options += ["-D", f"html_theme_options.announcement={BANNER}"]
+        if build_main([*options, str(source), str(pages)]):
             sys.exit("The site was not built. Above, paths after source/ are the project's.")
+        tidy(pages)
         shutil.copy(pages / "README.html", pages / "index.html")
         if target.exists():
             shutil.rmtree(target)
@@ -100,6 +130,8 @@ def build(target: Path) -> Path:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
+    if sys.argv[1:] not in ([], ["--sliders"]):
         sys.exit(__doc__)
-    print(f"Open {build(ROOT / 'build' / 'site')}")
+    front = build(ROOT / "build" / "site", "*" if sys.argv[1:] else "")
+    size = sum(path.stat().st_size for path in front.parent.rglob("*") if path.is_file())
+    print(f"The site is {size / 1e6:.0f} MB. Open {front}")
