@@ -12,6 +12,7 @@ import pytest
 
 import simboot
 from simboot import course
+from simboot.cli import main
 
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = {
@@ -72,6 +73,13 @@ def test_the_examples_in_the_docs_run(page, capsys):
     for code in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S):
         exec(code, {"sb": simboot})
     assert "interval" in capsys.readouterr().out
+
+
+def test_the_readmes_report_is_what_its_command_prints(monkeypatch, capsys):
+    text = (ROOT / "README.md").read_text(encoding="utf-8")
+    ((command, report),) = re.findall(r"```text\n\$ simboot (.*?)\n(.*?)```", text, re.S)
+    monkeypatch.chdir(ROOT)
+    assert main(command.split()) == 0 and capsys.readouterr().out.replace("\\", "/") == report
 
 
 def test_the_readme_figure_is_the_chapters_own():

@@ -36,8 +36,19 @@ def staffing() -> tuple[pd.DataFrame, pd.DataFrame]:
     return pd.concat(customers), pd.concat(logs)
 
 
+def tills() -> pd.DataFrame:
+    """Return each day's mean wait at three tills, which serve the same 200 customers a day."""
+    rng, rows = np.random.default_rng(6), []
+    for day in range(1, 101):
+        gaps, work = rng.exponential(size=(2, 200))
+        for till, minutes in {"A": 0.6, "B": 0.55, "C": 0.5}.items():
+            rows.append((till, day, sb.queue_delays(gaps, minutes * work).mean()))
+    return pd.DataFrame(rows, columns=["till", "day", "wait"])
+
+
 if __name__ == "__main__":
     folder = DATA / "examples"
     (folder / "help-desk.csv").write_text(help_desk(), encoding="utf-8", newline="\n")
+    tills().to_csv(folder / "tills.csv", index=False, float_format="%.3f", lineterminator="\n")
     for name, table in zip(("staffing", "staffing-log"), staffing(), strict=True):
         table.to_csv(folder / f"{name}.csv", index=False, float_format="%.1f", lineterminator="\n")

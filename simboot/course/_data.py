@@ -38,9 +38,10 @@ def example_file(name: str = "help-desk") -> Path:
 
     Parameters
     ----------
-    name : {"help-desk", "staffing", "staffing-log"}
+    name : {"help-desk", "staffing", "staffing-log", "tills"}
         One long run, saved with a title, semicolons and decimal commas; a row for each customer
-        of several runs and scenarios; or the number of customers at each event of several runs.
+        of several runs and scenarios; the number of customers at each event of several runs; or a
+        row for each run of three paired scenarios.
 
     Returns
     -------
