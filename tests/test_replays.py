@@ -190,14 +190,14 @@ def test_classes_of_run_length_are_filled_from_the_shortest_up():
 
 
 @pytest.mark.parametrize(
-    ("n", "n_bins", "classes"), [(20, 8, 2), (45, 8, 3), (44, 8, 2), (400, 5, 5), (99, 2, 2)]
+    ("n", "n_bins", "classes"), [(20, 8, 2), (45, 8, 3), (44, 8, 2), (400, 5, 5), (98, 2, 2)]
 )
 def test_the_independence_test_is_scipys_on_equal_classes(n, n_bins, classes):
     rng = np.random.default_rng(5)
     pairs = np.array([rng.permutation(n), rng.permutation(n)])
     x = np.repeat(np.arange(1, 2 * n + 3) % 2, [7, *(1 + pairs.T.ravel()), 7])
     found = sb.run_independence_test(x, n_bins=n_bins)
-    size = max(n // n_bins if n_bins > 2 else 34, int(np.ceil(np.sqrt(5 * n))))
+    size = max(n // n_bins, int(np.ceil(np.sqrt(5 * n))))
     table = stats.contingency.crosstab(*np.minimum(pairs // size, classes - 1)).count
     assert found.table.tolist() == table.tolist() and found.n_pairs == n
     assert found.pvalue == stats.chi2_contingency(table, correction=False).pvalue
@@ -544,3 +544,32 @@ def test_lecuyers_generator_is_read_in_order_whatever_the_cores(monkeypatch):
     one = sb.MRG32k3a()
     in_turn = [sb.mm1_runs(1, 2, n_customers=10, n_runs=1, rng=one).W[0] for _ in range(4)]
     assert runs.W.tolist() == in_turn
+
+
+@pytest.mark.parametrize(
+    ("counts", "n_bins", "sizes"),
+    [
+        ([1900, 90, 10], 8, [1900, 100]),  # 100 by 100 of 2,000 expects 5
+        ([60, 40, 1900], 8, [100, 1900]),
+        ([1901, 99], 8, [2000]),
+        ([99, 1901], 8, [2000]),
+        ([300, 600, 500, 600], 2, [900, 1100]),
+        ([], 8, []),
+    ],
+)
+def test_where_ties_forbid_classes_of_like_size_two_will_do(counts, n_bins, sizes):
+    lengths = np.repeat(np.arange(len(counts)), np.array(counts, dtype=int))
+    assert np.bincount(_runs._grouped(lengths, n_bins)).tolist() == sizes
+
+
+def test_rare_ones_can_be_tested_and_the_test_keeps_its_size():
+    rng = np.random.default_rng(13)
+    pvalues = [sb.run_independence_test(rng.random(30_000) < 0.09).pvalue for _ in range(300)]
+    assert_share(np.sum(np.array(pvalues) < 0.2), 300, 0.2)
+
+
+def test_a_large_samples_first_and_last_values_are_drawn():
+    for place in 0, -1:
+        x = np.zeros(70_000)
+        x[place] = 70_000  # so a resample's mean is the number of times that it was drawn
+        assert_mean(sb.bootstrap(x, np.mean, n_resamples=60, rng=1).distribution, 1)

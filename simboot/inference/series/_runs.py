@@ -100,6 +100,17 @@ def _classes(lengths: Counts, smallest: float) -> Counts:
     return np.array(labels, dtype=np.int64)[position]
 
 
+def _grouped(lengths: Counts, n_bins: int) -> Counts:
+    """Make up to `n_bins` classes of like size or, if ties forbid that, the evenest two."""
+    n = len(lengths)
+    fewest = math.sqrt(5 * n)  # two such classes expect 5 pairs in common
+    classes = _classes(lengths, max(n // n_bins, fewest))
+    if classes.any() or not n:
+        return classes
+    longer = min((lengths > x for x in np.unique(lengths)), key=lambda side: abs(side.mean() - 0.5))
+    return longer.astype(np.int64) if fewest <= longer.sum() <= n - fewest else classes
+
+
 def run_independence_test(
     series: ArrayLike | tuple[ArrayLike, ...],
     *,
@@ -144,9 +155,8 @@ def run_independence_test(
         found.append(np.array([lengths[:-1], lengths[1:]])[:, values[:-1] == first])
     pairs = np.hstack(found)
     n = pairs.shape[1]
-    smallest = n // max(n_bins, 3) + (n_bins == 2)  # ties seldom allow two exact halves
-    rows, columns = (_classes(side, max(smallest, math.sqrt(5 * n))) for side in pairs)
-    if n < 20 or not (rows.any() and columns.any()):
+    rows, columns = (_grouped(side, n_bins) for side in pairs)
+    if not (rows.any() and columns.any()):
         raise TooLittleDataError(
             f"series has {n} pairs of complete runs, too few or too alike to test; run longer."
         )
