@@ -9,7 +9,7 @@ from helpers import assert_share, heard, spy
 from scipy import spatial, stats
 
 import simboot as sb
-from simboot.inference.metamodels._bands import half_widths, t_ratios
+from simboot.inference.metamodels._bands import half_widths, rank_for, t_ratios
 from simboot.inference.metamodels._design import Design, Weights
 
 pytestmark = [
@@ -351,3 +351,7 @@ def test_a_line_is_flat_in_spite_of_rounding():
     line = np.outer(np.random.default_rng(12).random(9), [0.1, 0.7, -0.3])
     region, said = heard(optimum_at(line, range(9))[0].region, 0.99, "random")
     assert region.degenerate and "span 1 of 3" in said
+
+
+def test_a_rank_is_rounded_up_but_not_for_rounding_error():
+    assert [rank_for(level, 99) for level in (0.55, 0.55 + 2e-8, 0.549)] == [55, 56, 55]

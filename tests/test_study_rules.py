@@ -514,3 +514,9 @@ def test_the_last_run_too_may_start_late_and_a_log_may_lose_one_row():
         {"t": range(40), "x": NOISE[:40]}, "x", time="t", time_weighted=True, warmup=1
     )
     assert only(log).cut == 1
+
+
+def test_runs_with_exactly_one_mean_have_exactly_no_spread():
+    for value in 0.1, 0.7, 1 / 3:  # each run is a row of no weight, and then that value
+        terms, weights = np.tile([0, value], 4), np.ravel([np.zeros(4), 2.0 ** np.arange(4)], "F")
+        assert np.ptp(_pooling.pseudo_values(terms, weights, np.arange(0, 8, 2))[1]) == 0
