@@ -77,7 +77,7 @@ def test_the_examples_in_the_docs_run(page, capsys):
 
 def test_the_readmes_report_is_what_its_command_prints(monkeypatch, capsys):
     text = (ROOT / "README.md").read_text(encoding="utf-8")
-    ((command, report),) = re.findall(r"```text\n\$ simboot (.*?)\n(.*?)```", text, re.S)
+    ((command, report),) = re.findall(r"```text\n\$ \S*simboot (.*?)\n(.*?)```", text, re.S)
     monkeypatch.chdir(ROOT)
     assert main(command.split()) == 0 and capsys.readouterr().out.replace("\\", "/") == report
 
