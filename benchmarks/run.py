@@ -126,15 +126,15 @@ def queue() -> None:
 def servers() -> None:
     """Time queues with several servers, on a short trace and a long one."""
     for count, load in (3, 0.7), (3, 0.97), (10, 0.8), (50, 0.9):
-        sizes = np.array([1200, 10**6, 20_000])
-        simulators = zip([our_queue, our_queue, ciw_queue], sizes.tolist(), strict=True)
-        works = [partial(simulate, n, count, load) for simulate, n in simulators]
-        short, long, theirs = 1e9 * seconds(*works, repeat=3) / sizes
+        few, many = (partial(our_queue, n, count, load) for n in (1200, 10**6))
+        peer = partial(ciw_queue, 20_000, count, load)
+        took = seconds(partial(timeit.timeit, few, number=200), many, peer, repeat=3)
+        short, long, theirs = 1e9 * took / [200 * 1200, 10**6, 20_000]
         exact = sb.queue_steady_state(0.4 * count * load, 0.4, servers=count).Wq
         print(
             f"M/M/{count}, load {load}: {short:.0f} ns a customer if short, {long:.0f} if long; "
             f"{theirs / short:,.0f} and {theirs / long:,.0f} x Ciw's speed. "
-            f"Mean wait {works[1]():.2f}, Ciw's {works[2]():.2f}, exact {exact:.2f}"
+            f"Mean wait {many():.2f}, Ciw's {peer():.2f}, exact {exact:.2f}"
         )
 
 

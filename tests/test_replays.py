@@ -573,3 +573,9 @@ def test_a_large_samples_first_and_last_values_are_drawn():
         x = np.zeros(70_000)
         x[place] = 70_000  # so a resample's mean is the number of times that it was drawn
         assert_mean(sb.bootstrap(x, np.mean, n_resamples=60, rng=1).distribution, 1)
+
+
+def test_rounding_gives_no_negative_variance_between_two_rivals():
+    x = X[:10]
+    runs = {"base": X[10:20], **{shift: x + shift for shift in np.arange(1, 20) / 7}}
+    assert sb.compare_scenarios(runs, paired=True).could_be_best("max") == [19 / 7]
