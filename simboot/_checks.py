@@ -17,8 +17,17 @@ Seed: TypeAlias = int | list[int] | np.random.SeedSequence | np.random.Generator
 _NUMBER = (float, int, np.floating, np.integer, Real, Decimal, np.bool_)
 
 
+def _is_already_a_sample(array: Array, at_least: int) -> bool:
+    """Say whether an array can be used as it is. Coverage studies ask this millions of times."""
+    if array.dtype != np.float64 or array.ndim != 1 or len(array) < max(at_least, 1):
+        return False
+    return math.isfinite(np.vdot(array, array))  # the quickest proof that every value is finite
+
+
 def sample(values: ArrayLike, name: str, *, at_least: int = 1) -> Array:
     """Check for a one-dimensional sequence of finite numbers."""
+    if type(values) is np.ndarray and _is_already_a_sample(values, at_least):
+        return values
     if np.ma.is_masked(values):
         raise ValueError(f"{name} has masked values; pass {name}.compressed() to leave them out.")
     try:
@@ -50,8 +59,7 @@ def sample(values: ArrayLike, name: str, *, at_least: int = 1) -> Array:
     whole, array = array.dtype.kind in "biu", array.astype(np.float64, copy=False)
     if array.size == 0:
         raise ValueError(f"{name} is empty; pass at least {at_least} value(s).")
-    # A finite sum of squares is the quickest proof that every value is finite.
-    if not (whole or math.isfinite(np.vdot(array, array)) or np.isfinite(array).all()):
+    if not (whole or np.isfinite(array).all()):
         i = int(np.argmin(np.isfinite(array)))
         kind = "NaN" if np.isnan(array[i]) else "an infinite value"
         raise ValueError(f"{name} has {kind} at position {i}; correct or remove it.")
@@ -83,6 +91,8 @@ def times(values: ArrayLike, name: str) -> Array:
 
 def number(value: Any, name: str) -> float:
     """Check for one finite number."""
+    if type(value) is float and math.isfinite(value):
+        return value
     if not isinstance(value, _NUMBER):
         if not (isinstance(value, np.ndarray) and value.ndim == 0):
             raise TypeError(f"{name} must be a single number, not {value!r:.60}.")
@@ -113,8 +123,9 @@ def count(value: Any, name: str, *, at_least: int = 1) -> int:
 
 def shape(size: Any) -> list[int]:
     """Check for a number of values, or the shape of an array of them."""
-    sizes = [size] if isinstance(size, int) else np.atleast_1d(size)
-    return [count(n, "size", at_least=0) for n in sizes]
+    if isinstance(size, int):
+        return [count(size, "size", at_least=0)]
+    return [count(n, "size", at_least=0) for n in np.atleast_1d(size)]
 
 
 def confidence_level(value: Any) -> float:
@@ -157,6 +168,8 @@ def model(value: Any, name: str, *, inputs: int = 0) -> None:
 
 def generator(rng: Seed) -> np.random.Generator:
     """Turn a seed into a Generator. A Generator is returned as it is."""
+    if isinstance(rng, np.random.Generator):
+        return rng
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:

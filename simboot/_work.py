@@ -13,6 +13,9 @@ T = TypeVar("T")
 
 BATCH = 2**15  # numbers handled at once: a few arrays of this size fit in a core's cache
 TASK = 2**22  # numbers per task: enough work to be worth sending to another process
+# An array up to this size is copied to the other processes, and a larger one is shared through a
+# file. That file is slower to read from, and joblib may wait a second before it can delete it.
+_LARGEST_COPIED = "16M"
 
 # glibc hands freed memory back to the system until it has seen one large block freed, and
 # fetching it again for every batch can double the run time. This shows it such a block.
@@ -27,7 +30,11 @@ def pieces(total: int, size: int) -> Iterator[int]:
 
 def root_seed(rng: _checks.Seed) -> list[int]:
     """Draw the key of a family of streams. Task i uses ``default_rng([*key, i])``."""
-    return [int(word) for word in _checks.generator(rng).integers(2**63, size=2)]
+    words = []  # of 32 bits each, which is how NumPy takes a seed in
+    for number in _checks.generator(rng).integers(2**63, size=2).tolist():
+        high, low = divmod(number, 2**32)
+        words += [low, high]
+    return words
 
 
 def _on_cores(task: Callable[[range], T], ranges: list[range], n_jobs: int) -> Iterator[T]:
@@ -42,9 +49,10 @@ def _on_cores(task: Callable[[range], T], ranges: list[range], n_jobs: int) -> I
         n_jobs,
         backend="loky" if replace else None,
         return_as="generator" if replace or backend.supports_return_generator else "list",
-        # Each parcel carries a copy of the task and its data, so send few: eight for each core.
-        batch_size=max(1, len(ranges) // (8 * effective_n_jobs(n_jobs))),
-        mmap_mode="c",  # large arrays are shared, and copied only where a model writes to them
+        # Each parcel carries a copy of the task and its data, so send few: ten for each core.
+        batch_size=max(1, len(ranges) // (10 * effective_n_jobs(n_jobs))),
+        max_nbytes=_LARGEST_COPIED,
+        mmap_mode="c",  # a shared array is copied only where a model writes to it
     )
     try:
         yield from pool(delayed(task)(r) for r in ranges)
@@ -78,4 +86,4 @@ def run_tasks(
 
 def stream(key: list[int], index: int) -> np.random.Generator:
     """Return stream number `index` of the family `key`."""
-    return np.random.default_rng([*key, index])
+    return np.random.default_rng(np.array([*key, index], dtype=np.uint32))  # a list is slower

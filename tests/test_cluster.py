@@ -18,8 +18,8 @@ import simboot as sb
 MANUAL = (Path(__file__).parents[1] / "docs/simulators.md").read_text(encoding="utf-8")
 
 
-def with_scratch_space(n_jobs):
-    scratch = np.zeros(200_000)  # joblib shares arrays of over 1 MB between processes
+def with_scratch_space(size, n_jobs):
+    scratch = np.zeros(size)
 
     def model(rng):
         scratch[:] = rng.random()
@@ -29,9 +29,10 @@ def with_scratch_space(n_jobs):
 
 
 @pytest.mark.parametrize("backend", ["loky", "multiprocessing", "sequential"])
-def test_a_model_may_write_to_a_large_array_on_any_backend(backend):
+@pytest.mark.parametrize("size", [300_000, 3_000_000])  # one is copied, and one is shared
+def test_a_model_may_write_to_a_large_array_on_any_backend(backend, size):
     with joblib.parallel_config(backend=backend):
-        assert with_scratch_space(2) == with_scratch_space(1)
+        assert with_scratch_space(size, 2) == with_scratch_space(size, 1)
         elsewhere = os.getpid() not in sb.replicate(lambda rng: os.getpid(), n_runs=4, n_jobs=2)
     assert elsewhere == (backend != "sequential")
 
@@ -60,7 +61,7 @@ def test_a_simpy_model_gives_the_same_right_answer_everywhere():
     with Client(**cluster, dashboard_address=None), joblib.parallel_config(backend="dask"):
         assert sb.replicate(model, n_runs=100, rng=1, n_jobs=-1) == runs
         assert studies(-1) == studies(1)
-        assert with_scratch_space(-1) == with_scratch_space(1)
+        assert with_scratch_space(300_000, -1) == with_scratch_space(300_000, 1)
         assert os.getpid() not in sb.replicate(lambda rng: os.getpid(), n_runs=4, n_jobs=-1)
         with pytest.raises(ZeroDivisionError) as caught:
             sb.replicate(lambda rng: 1 / int(rng.poisson(2)), n_runs=40, rng=1, n_jobs=-1)

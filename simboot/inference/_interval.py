@@ -12,7 +12,10 @@ from .._printing import digits
 
 def plain(value: Any) -> Any:
     """Return a single number as a Python float, and anything longer as an array."""
-    return float(value) if np.ndim(value) == 0 else np.asarray(value)
+    if isinstance(value, float):
+        return float(value)
+    array = np.asarray(value)
+    return float(array) if array.ndim == 0 else array
 
 
 @dataclass(frozen=True, repr=False)

@@ -33,8 +33,8 @@ def draw_indices(rng: np.random.Generator, n: int, shape: tuple[int, ...]) -> In
     indices: Any = words.view(kind)[:size]
     slot_width = min(2**bits // n, 2**bits - 1)
     indices //= kind(slot_width)
-    if indices.max(initial=0) >= n:
-        beyond = np.flatnonzero(indices >= n)
+    (beyond,) = (indices >= n).nonzero()
+    if len(beyond):
         indices[beyond] = rng.integers(n, size=len(beyond))
     return np.asarray(indices).reshape(shape)
 
@@ -60,6 +60,8 @@ def in_batches(
         return np.concatenate(parts, axis=-1)
 
     size = max(16, _work.TASK // cost)
+    if count <= size and n_jobs == 1:  # too little to share out, or to show the progress of
+        return task(range(count))
     parts = _work.run_tasks(task, count, size, n_jobs=n_jobs, label="resamples")
     return np.concatenate(parts, axis=-1)
 
@@ -72,6 +74,9 @@ def _take(x: Array, indices: Indices) -> Array:
 
 
 def _has_axis(statistic: Statistic) -> bool:
+    if inspect.isfunction(statistic) and not vars(statistic):  # a plain def: the quick way will do
+        code = statistic.__code__
+        return "axis" in code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
     try:
         return "axis" in inspect.signature(statistic).parameters
     except ValueError:  # some built-in functions have no signature
@@ -140,7 +145,8 @@ class Samples:
     @property
     def sizes(self) -> list[int]:
         """The number of observations in each group."""
-        return [len(self.arrays[group[0]]) for group in self.groups]
+        lengths = [len(x) for x in self.arrays]
+        return lengths[:1] if self.paired else lengths
 
     def whole(self) -> Batch:
         """Return the data as a batch of one. It is a copy, in case the statistic edits it."""
@@ -148,8 +154,9 @@ class Samples:
 
     def take(self, indices: Sequence[Indices]) -> Batch:
         """Return the batch picked out by one array of indices per group."""
-        pairs = zip(self.groups, indices, strict=True)
-        return [_take(self.arrays[i], rows) for group, rows in pairs for i in group]
+        if self.paired:
+            return [_take(x, indices[0]) for x in self.arrays]
+        return [_take(x, rows) for x, rows in zip(self.arrays, indices, strict=True)]
 
     def estimate(self, evaluate: BatchStatistic) -> Array:
         """Return the statistic of the data themselves."""

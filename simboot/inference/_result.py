@@ -187,7 +187,7 @@ class BootstrapResult:
         """Return the limits for one of the statistic's numbers."""
         values, estimate = self.distribution[i], float(np.asarray(self.estimate)[i])
         levels = (tail, 1 - tail)
-        if np.nanmax(np.abs(values - estimate)) <= _limits.rounding_noise(values):
+        if np.fmax.reduce(np.abs(values - estimate)) <= _limits.rounding_noise(values):
             return estimate, estimate
         if method == "percentile":
             return _limits.quantiles(values, levels, rule)

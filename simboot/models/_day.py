@@ -1,5 +1,6 @@
 """A single-server shop that opens empty, admits nobody after closing time, and may be full."""
 
+import itertools
 import math
 from collections import deque
 from collections.abc import Iterator
@@ -47,8 +48,9 @@ def check_shop(
 
 
 def _exponentials(rng: np.random.Generator, rate: float, batch: int) -> Iterator[float]:
-    while True:
-        yield from rng.exponential(1 / rate, batch).tolist()
+    """Return an endless supply of times, which are drawn a batch at a time."""
+    batches = (rng.exponential(1 / rate, batch).tolist() for _ in itertools.count())
+    return itertools.chain.from_iterable(batches)
 
 
 def _one_day(

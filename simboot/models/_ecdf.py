@@ -75,7 +75,8 @@ class InterpolatedECDF:
             )
         a, b = _POSITIONS[self._position]
         self.points = np.concatenate([[low], x, [2 * x[-1] - x[-2]]])
-        self.heights = np.concatenate([[0], (np.arange(1, len(x) + 1) - a) / (len(x) + b), [1]])
+        self.heights = (np.arange(len(x) + 2) - a) / (len(x) + b)
+        self.heights[0], self.heights[-1] = 0, 1
 
     @property
     def data(self) -> Array:

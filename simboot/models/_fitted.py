@@ -76,9 +76,7 @@ class FittedDistribution:
     def draws(self, rng: _checks.Seed = None) -> Iterator[float]:
         """Return an endless iterator of random values, to take one at a time with ``next``.
 
-        Use it in an event-driven model, where ``sample(1)`` would be slow. Call it once for each
-        input, at the start of a run. Each call starts a stream of its own from `rng`, so inputs
-        that share a Generator stay in step across scenarios.
+        Use it in an event-driven model, just as you would `InterpolatedECDF.draws`.
 
         Examples
         --------

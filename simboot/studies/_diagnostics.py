@@ -5,10 +5,11 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from .._checks import Array
 from .._errors import SimbootWarning
+from ..inference._ranks import ranks_of
 from ..inference.series._batch_means import means_of, von_neumann
 from ..inference.series._warmup import suggest_warmup
 
@@ -57,6 +58,14 @@ def _is_correlated(ranks: Array) -> bool:
     return von_neumann(means_of(ranks, math.isqrt(len(ranks)))) > _CORRELATED
 
 
+def _has_a_slope(means: Array) -> bool:
+    """Test the slope of a line through the means. Its t is r √df / √(1 - r²)."""
+    df = len(means) - 2
+    r = np.corrcoef(np.arange(len(means)), means)[0, 1]
+    critical_t = special.stdtrit(df, 1 - _TREND / 2)
+    return bool(r * r * df >= critical_t**2 * (1 - r * r))
+
+
 def _is_stationary(ranks: Array, lag1: float) -> bool:
     """Look for a slope across 10 batches, or for a drift that 20 batches cannot average out.
 
@@ -71,7 +80,7 @@ def _is_stationary(ranks: Array, lag1: float) -> bool:
     explained = ranks.var() * (1 + lag1) / max(1 - lag1, 1e-12) / (len(ranks) / 10)
     level = _MILD_TREND if tenths.var(ddof=1) > 5 * explained else _TREND
     drifts = von_neumann(means_of(ranks, 20)) > -special.ndtri(level)
-    return bool(stats.linregress(np.arange(10), tenths).pvalue > _TREND and not drifts)
+    return not (_has_a_slope(tenths) or drifts)
 
 
 def stands_out(x: Array, cut: int, bar: float = _ODD_START) -> bool:
@@ -96,7 +105,7 @@ def find_warmup(x: Array, wary: bool = True) -> int:
     A queue's greatest episode may come early by chance, and cutting it makes a calm run of what is
     left. So if we are `wary`, a start in the direction of the long tail must stand out far more.
     """
-    if len(x) < 100 or not _is_correlated(stats.rankdata(x)):
+    if len(x) < 100 or not _is_correlated(ranks_of(x)):
         return 0
     with warnings.catch_warnings(action="ignore", category=SimbootWarning):
         cut = suggest_warmup(x)
@@ -121,12 +130,12 @@ def _worth(terms: Array) -> float:
 
 def diagnose(x: Array, terms: Array, warmup: int) -> Diagnostics:
     """Examine values `x`, and the `terms` whose mean is to be estimated."""
-    n, ranks = len(x), stats.rankdata(x)
+    n, ranks = len(x), ranks_of(x)
     varied = np.ptp(ranks[1:]) > 0 and np.ptp(ranks[:-1]) > 0
     lag1 = float(np.corrcoef(ranks[:-1], ranks[1:])[0, 1]) if varied else 0.0
     correlated = _is_correlated(ranks)
     if not correlated and terms is not x:  # the squares, say, may have a memory of their own
-        correlated = von_neumann(stats.rankdata(terms)) > 3
+        correlated = von_neumann(ranks_of(terms)) > 3
     is_a_share = np.isin(terms, (0, 1)).all()  # whose skewness would say nothing of the values
     z = _standardised(x if is_a_share else terms)
     return Diagnostics(

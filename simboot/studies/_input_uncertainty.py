@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from .. import _checks
 from .._calls import note_made
@@ -14,6 +14,7 @@ from .._checks import Array
 from .._errors import warn
 from .._printing import digits
 from ..inference._interval import Interval
+from ..inference._ranks import ranks_of
 from ..inference._replicate import on_streams
 from ..inference.independent._anova import VarianceComponents, variance_components
 from ..models._ecdf import InterpolatedECDF
@@ -58,7 +59,7 @@ class InputUncertaintyResult:
         would decide it alone.
         """
         b, r = self.outputs.shape  # resamples, and replications of each
-        ranks = stats.rankdata(self.outputs)
+        ranks = ranks_of(self.outputs)
         scores = special.ndtri((ranks - 0.5) / (b * r)).reshape(b, r)
         total = scores.mean(axis=1).var(ddof=1)
         from_runs = scores.var(axis=1, ddof=1).mean() / r
@@ -107,7 +108,9 @@ class InputUncertaintyResult:
         if needed > len(self.outputs):
             warn(f"The interval is too short: this level needs n_resamples of {needed} or more.")
         # The level (B + 1) p keeps the coverage right even for a few dozen resamples.
-        low, high = np.quantile(self.outputs.mean(axis=1), [tail, 1 - tail], method="weibull")
+        means = np.sort(self.outputs.mean(axis=1))
+        b = len(means)
+        low, high = np.interp([(b + 1) * tail, (b + 1) * (1 - tail)], np.arange(1, b + 1), means)
         if low == high:
             warn("The resamples give one output, so the interval has no width; run longer.")
         return Interval(low, high, self.estimate, confidence_level, method)

@@ -80,8 +80,8 @@ class Target:
 
 def _order_limits(x: Array, p: float, level: float) -> Array:
     """Bracket a quantile by two sorted values. The number of values below it is binomial."""
-    count = stats.binom(len(x), p)
-    ranks = [int(count.ppf((1 - level) / 2)), int(count.ppf((1 + level) / 2)) + 1]
+    fewest, most = np.asarray(stats.binom.ppf([(1 - level) / 2, (1 + level) / 2], len(x), p))
+    ranks = [int(fewest), int(most) + 1]
     return np.concatenate([[-np.inf], np.sort(x), [np.inf]])[ranks]
 
 

@@ -8,6 +8,7 @@ from scipy import special, stats
 from ..._checks import Array
 from ..._errors import warn
 from ..._names import is_named_run
+from .._ranks import ranks_of
 
 _RISK = 0.001  # of a false alarm from each check
 _FEWEST_PAIRS = 6  # fewer could agree perfectly by chance
@@ -35,7 +36,7 @@ def _memory(x: Array) -> float:
     """Return the rank correlation of neighbours, in standard errors."""
     if len(x) < _FEWEST_VALUES or np.ptp(x) == 0:
         return 0
-    ranks = stats.rankdata(x) - (len(x) + 1) / 2
+    ranks = ranks_of(x) - (len(x) + 1) / 2
     return float(ranks[1:] @ ranks[:-1] / (ranks @ ranks) * len(x) ** 0.5)
 
 

@@ -10,7 +10,6 @@ from scipy import special
 from ... import _checks, _progress
 from ..._errors import warn
 from .._interval import Interval
-from ._running import RunningStats
 from ._skew import RUNS_FOR_COCHRAN, runs_for_a_normal_mean
 
 _RUNS_TO_TRUST_A_STOP = 2 * RUNS_FOR_COCHRAN  # for each unit of γ², since stops favour calm runs
@@ -45,36 +44,44 @@ class StoppingResult:
 
 
 class _Numbers:
-    """What the rule needs to know of the runs so far, without keeping them."""
+    """What the rule needs to know of the runs so far, without keeping them.
+
+    These are the recursions of `RunningStats`, with one more for the skewness.
+    """
 
     def __init__(self) -> None:
-        self.stats = RunningStats()
         self.n = 0
-        self.cubes = 0.0  # the sum of the cubed deviations from the mean
+        self.first = 0.0  # runs are measured from the first, to stay accurate far from zero
+        self.centre = 0.0  # their mean, so measured
+        self.squares = 0.0  # the sum of the squared deviations from the mean
+        self.cubes = 0.0  # and that of the cubed ones
 
     def add(self, x: float) -> None:
-        self.n += 1
-        n = self.n
-        if n > 1:
-            # The mean is about to move by `step`. Expanding (deviation - step)³ for the earlier
-            # runs, and adding the new one's cube, gives this change in their sum.
-            step = (x - self.stats.mean) / n
-            squares = self.stats._squares  # the sum of the earlier runs' squared deviations
-            self.cubes += step * (step * step * n * (n - 1) * (n - 2) - 3 * squares)
-        self.stats._add(n=1, first=x, squares=0.0)
+        before = self.n
+        if before == 0:
+            self.first = x
+        self.n = n = before + 1
+        deviation = x - self.first - self.centre
+        step = deviation / n
+        new_square = deviation * step * before
+        # The mean moves by `step`. Expanding (deviation - step)³ for the earlier runs, and adding
+        # the new one's cube, gives this change in their sum.
+        self.cubes += step * (new_square * (n - 2) - 3 * self.squares)
+        self.squares += new_square
+        self.centre += step
 
     def mean(self) -> float:
-        return self.stats.mean
+        return self.first + self.centre
 
     def standard_error(self) -> float:
-        return self.stats.standard_error
+        return math.sqrt(self.squares / (self.n - 1) / self.n)
 
     def squared_skewness(self) -> float:
         """Return infinity if the runs do not vary, since a rare outcome may be yet to come."""
-        spread = self.standard_error() * math.sqrt(self.n - 1)
-        if spread == 0:
+        if self.squares == 0:
             return math.inf
-        return (self.cubes / self.n / spread / spread / spread) ** 2
+        ratio = self.cubes / self.squares
+        return self.n * ratio * ratio / self.squares
 
     def n_events(self) -> float:
         """Return infinity: only zeros and ones have a rarer outcome to wait for."""
@@ -210,19 +217,18 @@ def run_until(
 
     runs = _ZerosAndOnes() if bernoulli else _Numbers()
 
-    def may_stop() -> bool:
-        if runs.n < min_runs or runs.standard_error() >= target:
-            return False
-        if until_normal and runs.n < runs_for_a_normal_mean(runs.squared_skewness()):
-            return False
-        return runs.n_events() >= min_events
-
     is_met = False
     with _progress.progress(None, "runs") as advance:
-        while not is_met and runs.n < max_runs:
+        for n in range(1, max_runs + 1):
             runs.add(_checks.number(draw(rng), "The value that draw returns"))
-            is_met = may_stop()
             advance(1)
+            if n < min_runs or runs.standard_error() >= target:
+                continue
+            if until_normal and n < runs_for_a_normal_mean(runs.squared_skewness()):
+                continue
+            if runs.n_events() >= min_events:
+                is_met = True
+                break
     _warn_of_doubts(runs, is_met)
 
     mean, error = runs.mean(), runs.standard_error()

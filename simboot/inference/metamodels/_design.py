@@ -27,6 +27,20 @@ def settings(x: ArrayLike, name: str) -> Array:
     return np.column_stack(columns)
 
 
+def _distinct(x: Array) -> tuple[Array, NDArray[np.intp]]:
+    """Return the distinct settings in order, and which of them each run has.
+
+    It is ``np.unique(x, axis=0, return_inverse=True)``, which is several times slower.
+    """
+    table = x.reshape(len(x), -1)
+    order = np.lexsort(table.T[::-1])  # by the first factor, then by the second...
+    in_order = table[order]
+    is_new = np.append(True, (in_order[1:] != in_order[:-1]).any(axis=1))
+    group = np.empty(len(x), dtype=np.intp)
+    group[order] = is_new.cumsum() - 1
+    return x[order[is_new]], group
+
+
 class Design:
     """Outputs `y`, sorted by design point. Methods take one set of outputs, or one in each row."""
 
@@ -38,11 +52,10 @@ class Design:
                 f"x has {len(x)} rows and y has {len(y)} values; give one of each per run, "
                 "repeating a design point for each of its replicates."
             )
-        self.points, group, self.counts = np.unique(
-            x, axis=0 if x.ndim > 1 else None, return_inverse=True, return_counts=True
-        )
+        self.points, group = _distinct(x)
+        self.counts = np.bincount(group)
         self.shared = replication is not None  # then y is a table of points by replications
-        place = group.ravel() if replication is None else self._cells(group.ravel(), replication)
+        place = group if replication is None else self._cells(group, replication)
         self.y = y[np.argsort(place, kind="stable")]
         self.starts = np.cumsum(self.counts) - self.counts
         self.lone = self.counts == 1
@@ -72,7 +85,7 @@ class Design:
 
     def each_run(self, values: NDArray[Any]) -> NDArray[Any]:
         """Repeat each point's value for each of its runs."""
-        return np.repeat(values, self.counts, axis=-1)
+        return values.repeat(self.counts, axis=-1)
 
     def means(self, y: Array) -> Array:
         """Return the mean at each point."""
@@ -88,7 +101,9 @@ class Design:
         """
         centres = np.where(self.lone, fitted, self.means(y))
         kept = 1 - np.where(self.lone, leverage, 1 / self.counts)
-        return np.asarray((y - self.each_run(centres)) / self.each_run(np.sqrt(kept)))
+        residuals: Array = y - self.each_run(centres)
+        residuals *= self.each_run(1 / np.sqrt(kept))
+        return residuals
 
     def variances(self, y: Array) -> Array:
         """Return the sample variance at each point, which must have replicates."""
@@ -104,7 +119,9 @@ class Design:
             return residuals.take(self.starts[:, None] + chosen).reshape(rows, -1)
         u = rng.random((rows, len(residuals)))
         sizes = self.each_run(self.counts)
-        drawn: Array = residuals.take(self.each_run(self.starts) + (u * sizes).astype(np.intp))
+        chosen = (u * sizes).astype(np.intp)  # a place among the point's own runs
+        chosen += self.each_run(self.starts)
+        drawn: Array = residuals.take(chosen)
         if not self.lone.any():
             return drawn
         is_flipped = (sizes == 1) & (u < 0.5)

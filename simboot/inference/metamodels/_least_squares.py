@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import linalg
 
 from ... import _work
 from ..._checks import Array
@@ -42,7 +41,10 @@ def _check_basis(matrix: Array, basis: Callable[[Array], Any], design: Design) -
             f"The design is rank-deficient: its {k} terms have rank {rank} at these points. "
             "Drop a term that the others determine, centre x, or add design points."
         )
-    if n_points > 1 and not np.allclose(basis_matrix(basis, design.points[1:]), matrix[1:]):
+    if n_points == 1:
+        return
+    without_first = basis_matrix(basis, design.points[1:])
+    if not (np.array_equal(without_first, matrix[1:]) or np.allclose(without_first, matrix[1:])):
         raise ValueError("basis must treat each point alone; centre it on fixed numbers.")
 
 
@@ -75,7 +77,7 @@ class Fits:
         n_points, k = matrix.shape
 
         self.q, self.r = np.linalg.qr(matrix * self.root[:, None])
-        self.inverse = linalg.solve_triangular(self.r, np.eye(k))
+        self.inverse = np.linalg.inv(self.r)
         self.products = np.einsum("gi,gj->gij", self.q, self.q).reshape(n_points, -1)
         self.leverage = (self.q**2).sum(axis=1)  # how far each point pulls the curve to itself
         is_forced = self.design.lone & (self.leverage > 1 - 1e-9)
@@ -115,7 +117,8 @@ class Fits:
         residuals = design.residuals(y, fitted, self.leverage)
         variances = design.means(residuals**2)
         misfit = (means - fitted) ** 2 @ (design.counts * ~design.lone)
-        misfit /= variances @ ~design.lone + _ROUNDING * np.mean(y**2, axis=1) + _TINY
+        mean_square = np.einsum("ij,ij->i", y, y) / y.shape[1]
+        misfit /= variances @ ~design.lone + _ROUNDING * mean_square + _TINY
         misfit = misfit.round(8)  # an exact fit to runs with no scatter must give exactly 0
         return np.vstack([coordinates.T, (variances @ self.products).T, misfit]), residuals
 

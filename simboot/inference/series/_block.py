@@ -38,16 +38,21 @@ def _blocks(
         ends = _random_ends(length, n, rng, rows)
     else:
         count = math.ceil(n / length)
-        ends = np.broadcast_to(int(length) * np.arange(count + 1), (rows, count + 1))
-    lengths = np.diff(np.minimum(ends, n), axis=1)
+        ends = int(length) * np.arange(count + 1)  # the same in every row
+    lengths = np.diff(np.minimum(ends, n))
+    lengths = np.broadcast_to(lengths, (rows, lengths.shape[-1]))
     last_start = n - int(length) if scheme == "moving" else n - 1  # other schemes wrap round
     return draw_indices(rng, last_start + 1, lengths.shape).astype(np.int64), lengths
 
 
 def _running_totals(x: Array) -> Array:
     """Return the totals of the first 0, 1, 2... values, going twice round for blocks that wrap."""
-    totals = np.append(0, np.cumsum(x))
-    return np.append(totals, totals[1:] + totals[-1])
+    n = len(x)
+    totals = np.empty(2 * n + 1)
+    totals[0] = 0
+    first_round = x.cumsum(out=totals[1 : n + 1])
+    np.add(first_round, first_round[-1], out=totals[n + 1 :])
+    return totals
 
 
 def _of_joined_blocks(

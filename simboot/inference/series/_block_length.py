@@ -14,10 +14,18 @@ SCHEMES = ("stationary", "moving", "circular")
 
 
 def _autocorrelations(x: Array, most: int) -> Array:
-    """Return those at lags 0 to `most`. The Fourier transform gives them all at once."""
-    size = fft.next_fast_len(len(x) + most, real=True)
-    spectrum = fft.rfft((x - x.mean()) / np.ptp(x), size)
-    covariances = fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[: most + 1]
+    """Return those at lags 0 to `most`. The Fourier transform gives them all at once.
+
+    Many short transforms are quicker than one long one. So the series is cut into pieces, and each
+    is matched against itself and the `most` values that follow it.
+    """
+    size = fft.next_fast_len(8 * most, real=True)
+    piece = size - most
+    padded = np.zeros(len(x) + size)
+    padded[: len(x)] = (x - x.mean()) / np.ptp(x)
+    with_next = np.lib.stride_tricks.sliding_window_view(padded, size)[: len(x) : piece]
+    spectra = fft.rfft(with_next[:, :piece], size).conj() * fft.rfft(with_next)
+    covariances = fft.irfft(spectra.sum(axis=0), size)[: most + 1]
     return np.asarray(covariances / covariances[0])
 
 
