@@ -5,11 +5,8 @@ import re
 import statistics
 import symtable
 
-import nbformat
 import pytest
 from test_notebooks import NOTEBOOKS, ROOT, prose, solutions
-
-from simboot._commands.check import run_chapter
 
 CHAPTERS = [name for name in NOTEBOOKS if name[1] in "1234567"]
 each_chapter = pytest.mark.parametrize("name", CHAPTERS)
@@ -115,6 +112,7 @@ def test_each_exercise_has_room_to_work_a_hint_and_a_solution(name):
 
 @each_chapter
 def test_optional_sections_are_headed_and_tagged_and_follow_the_main_path(name):
+    """The main path is the notebook's start, so nbval runs it with nothing optional before it."""
     cells, n_main = lesson(name), len(main_path(name))
     assert [is_deeper(cell) for cell in cells] == [i >= n_main for i in range(len(cells))]
     assert not any(map(is_deeper, NOTEBOOKS[name].cells[len(cells) :]))
@@ -123,16 +121,6 @@ def test_optional_sections_are_headed_and_tagged_and_follow_the_main_path(name):
         if cell.cell_type == "markdown":
             for heading in re.findall(r"^## (.*)", cell.source, re.M):
                 assert heading.startswith("Going deeper: ") == is_deeper(cell), heading
-
-
-@each_chapter
-def test_the_main_path_runs_alone_and_its_statements_hold(name, tmp_path):
-    path = tmp_path / f"{name}.ipynb"
-    cells = [nbformat.from_dict(dict(cell)) for cell in main_path(name)]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=NOTEBOOKS[name].metadata), path)
-    card = run_chapter(path, None, hasty=True)
-    assert card["finished"], card["problems"]
-    assert card["statements"] and all(x["holds"] for x in card["statements"])
 
 
 def test_the_main_path_is_28_sittings_at_most_and_the_schedule_follows_it():
