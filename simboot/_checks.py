@@ -25,7 +25,7 @@ def _is_already_a_sample(array: Array, at_least: int) -> bool:
 
 
 def sample(values: ArrayLike, name: str, *, at_least: int = 1) -> Array:
-    """Check for a one-dimensional sequence of finite numbers."""
+    """Check for a one-dimensional sequence of finite numbers. The result may not be a copy."""
     if type(values) is np.ndarray and _is_already_a_sample(values, at_least):
         return values
     if np.ma.is_masked(values):

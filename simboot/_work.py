@@ -30,7 +30,8 @@ def pieces(total: int, size: int) -> Iterator[int]:
 
 def root_seed(rng: _checks.Seed) -> list[int]:
     """Draw the key of a family of streams. Task i uses ``default_rng([*key, i])``."""
-    words = []  # of 32 bits each, which is how NumPy takes a seed in
+    # NumPy would split the numbers into these 32-bit words itself, but again for every stream.
+    words = []
     for number in _checks.generator(rng).integers(2**63, size=2).tolist():
         high, low = divmod(number, 2**32)
         words += [low, high]

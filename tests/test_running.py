@@ -76,3 +76,22 @@ def test_coverage_after_stopping_on_normal_data():
         return sb.run_until(lambda rng: rng.normal(), width=0.25, rng=rng).interval
 
     assert_coverage(sb.coverage_study(experiment, 0, rng=3), 0.95)
+
+
+@pytest.mark.parametrize(
+    ("draw", "options", "cause"),
+    [
+        (lambda rng: rng.random(), {"standard_error": 1e-4}, "or ask for less precision"),
+        (lambda rng: rng.pareto(2), {"until_normal": True}, "too skewed .*; raise max_runs.$"),
+        (lambda rng: 3.0, {"until_normal": True}, "All 300 runs gave 3.* raise max_runs"),
+        (
+            lambda rng: rng.random() < 0.03,
+            {"bernoulli": True, "min_events": 50},
+            r"came up only \d+ time.*; raise max_runs.$",
+        ),
+    ],
+)
+def test_reaching_the_cap_names_the_condition_that_was_not_met(draw, options, cause):
+    with pytest.warns(sb.SimbootWarning, match=cause):
+        result = sb.run_until(draw, max_runs=300, rng=1, **{"standard_error": 10} | options)
+    assert not result.target_met

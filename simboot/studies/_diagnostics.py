@@ -62,8 +62,8 @@ def _has_a_slope(means: Array) -> bool:
     """Test the slope of a line through the means. Its t is r √df / √(1 - r²)."""
     df = len(means) - 2
     r = np.corrcoef(np.arange(len(means)), means)[0, 1]
-    critical_t = special.stdtrit(df, 1 - _TREND / 2)
-    return bool(r * r * df >= critical_t**2 * (1 - r * r))
+    critical_t = special.stdtrit(df, 1 - _TREND / 2)  # t.ppf
+    return bool(r * r * df >= critical_t**2 * (1 - r * r))  # with no division, as r may be 1
 
 
 def _is_stationary(ranks: Array, lag1: float) -> bool:

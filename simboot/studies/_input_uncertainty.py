@@ -75,8 +75,8 @@ class InputUncertaintyResult:
     def interval(self, confidence_level: float = 0.95, method: str = "percentile") -> Interval:
         """Return an interval for the true mean output, from the resamples' mean outputs.
 
-        Use "shrinkage" unless `input_variance` is well above ``simulation_variance /
-        n_replications``, when the two agree.
+        The default is the plain method, which errs on the wide side. Use "shrinkage" unless
+        `input_variance` is well above ``simulation_variance / n_replications``, when the two agree.
 
         Parameters
         ----------
@@ -101,7 +101,7 @@ class InputUncertaintyResult:
         """
         tail = (1 - _checks.confidence_level(confidence_level)) / 2
         method = _checks.choice(method, "method", ("percentile", "shrinkage"))
-        if method == "shrinkage":
+        if method == "shrinkage":  # ndtri is norm.ppf, and ndtr is norm.cdf
             z = special.ndtri(tail) * math.sqrt(self._input_share())
             tail = float(special.ndtr(z))
         needed = math.ceil(round(1 / tail, 6)) - 1

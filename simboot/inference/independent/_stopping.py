@@ -128,7 +128,24 @@ def _target_error(standard_error: float | None, width: float | None, z: float) -
     return _checks.positive(width, "width") / (2 * z)
 
 
-def _warn_of_doubts(runs: _Numbers | _ZerosAndOnes, is_met: bool) -> None:
+def _why_it_ran_out(runs: _Numbers | _ZerosAndOnes, target: float, min_events: int) -> str:
+    """Say which condition still held the rule back when it reached max_runs."""
+    n = runs.n
+    if runs.standard_error() == 0:
+        return (
+            f"All {n:,} runs gave {runs.mean():g}, so their precision is unknown. Check that draw "
+            "uses its rng, or raise max_runs to wait for a rare outcome."
+        )
+    if runs.standard_error() >= target:
+        return f"The target was not met in {n:,} runs; raise max_runs or ask for less precision."
+    if runs.n_events() < min_events:
+        reason = f"the rarer outcome came up only {runs.n_events()} time(s)"
+    else:
+        reason = "they are too skewed for their mean to be normal"
+    return f"The target was not met in {n:,} runs, because {reason}; raise max_runs."
+
+
+def _warn_of_doubts(runs: _Numbers | _ZerosAndOnes) -> None:
     """Give the most serious reason to doubt where the rule stopped, if there is one."""
     n = runs.n
     if runs.standard_error() == 0:
@@ -137,8 +154,6 @@ def _warn_of_doubts(runs: _Numbers | _ZerosAndOnes, is_met: bool) -> None:
             "may not have turned up yet. Set until_normal=True, or bernoulli=True with "
             "min_events=10."
         )
-    elif not is_met:
-        warn(f"The target was not met in {n:,} runs; raise max_runs or ask for less precision.")
     elif runs.n_events() < _FEWEST_EVENTS:
         warn(
             f"The rarer outcome came up only {runs.n_events()} time(s) in {n:,} runs, so the "
@@ -226,10 +241,14 @@ def run_until(
                 continue
             if until_normal and n < runs_for_a_normal_mean(runs.squared_skewness()):
                 continue
-            if runs.n_events() >= min_events:
-                is_met = True
-                break
-    _warn_of_doubts(runs, is_met)
+            if runs.n_events() < min_events:
+                continue
+            is_met = True
+            break
+    if is_met:
+        _warn_of_doubts(runs)
+    else:
+        warn(_why_it_ran_out(runs, target, min_events))
 
     mean, error = runs.mean(), runs.standard_error()
     low, high = mean - z * error, mean + z * error

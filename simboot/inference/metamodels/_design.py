@@ -30,7 +30,7 @@ def settings(x: ArrayLike, name: str) -> Array:
 def _distinct(x: Array) -> tuple[Array, NDArray[np.intp]]:
     """Return the distinct settings in order, and which of them each run has.
 
-    It is ``np.unique(x, axis=0, return_inverse=True)``, which is several times slower.
+    It is a faster ``np.unique(x, axis=0, return_inverse=True)``.
     """
     table = x.reshape(len(x), -1)
     order = np.lexsort(table.T[::-1])  # by the first factor, then by the second...
@@ -110,8 +110,9 @@ class Design:
         return self.means(self.residuals(y) ** 2)
 
     def errors(self, residuals: Array, rng: np.random.Generator, rows: int) -> Array:
-        """Draw each run's error from its own point's residuals, or flip a lone run's at random.
+        """Draw each run's error from its own point's residuals.
 
+        A lone run has only one residual, which gets a random sign.
         Runs that shared their random numbers are drawn together, a whole replication at a time.
         """
         if self.shared:
@@ -124,7 +125,7 @@ class Design:
         drawn: Array = residuals.take(chosen)
         if not self.lone.any():
             return drawn
-        is_flipped = (sizes == 1) & (u < 0.5)
+        is_flipped = (sizes == 1) & (u < 0.5)  # a lone run's u is free to be the coin
         return np.where(is_flipped, -drawn, drawn)
 
 

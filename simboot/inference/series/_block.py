@@ -39,7 +39,7 @@ def _blocks(
     else:
         count = math.ceil(n / length)
         ends = int(length) * np.arange(count + 1)  # the same in every row
-    lengths = np.diff(np.minimum(ends, n))
+    lengths = np.diff(np.minimum(ends, n))  # a block that starts beyond n gets length 0
     lengths = np.broadcast_to(lengths, (rows, lengths.shape[-1]))
     last_start = n - int(length) if scheme == "moving" else n - 1  # other schemes wrap round
     return draw_indices(rng, last_start + 1, lengths.shape).astype(np.int64), lengths

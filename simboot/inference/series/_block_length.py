@@ -19,11 +19,12 @@ def _autocorrelations(x: Array, most: int) -> Array:
     Many short transforms are quicker than one long one. So the series is cut into pieces, and each
     is matched against itself and the `most` values that follow it.
     """
-    size = fft.next_fast_len(8 * most, real=True)
+    size = fft.next_fast_len(8 * most, real=True)  # so the overlap is only an eighth of the work
     piece = size - most
     padded = np.zeros(len(x) + size)
-    padded[: len(x)] = (x - x.mean()) / np.ptp(x)
+    padded[: len(x)] = (x - x.mean()) / np.ptp(x)  # scaled, so that squares cannot overflow
     with_next = np.lib.stride_tricks.sliding_window_view(padded, size)[: len(x) : piece]
+    # This product of transforms, once turned back, is the sum of x[i] x[i + lag] at each lag.
     spectra = fft.rfft(with_next[:, :piece], size).conj() * fft.rfft(with_next)
     covariances = fft.irfft(spectra.sum(axis=0), size)[: most + 1]
     return np.asarray(covariances / covariances[0])
