@@ -30,12 +30,7 @@ def pieces(total: int, size: int) -> Iterator[int]:
 
 def root_seed(rng: _checks.Seed) -> list[int]:
     """Draw the key of a family of streams. Task i uses ``default_rng([*key, i])``."""
-    # NumPy would split the numbers into these 32-bit words itself, but again for every stream.
-    words = []
-    for number in _checks.generator(rng).integers(2**63, size=2).tolist():
-        high, low = divmod(number, 2**32)
-        words += [low, high]
-    return words
+    return [int(word) for word in _checks.generator(rng).integers(2**63, size=2)]
 
 
 def _on_cores(task: Callable[[range], T], ranges: list[range], n_jobs: int) -> Iterator[T]:
@@ -87,4 +82,4 @@ def run_tasks(
 
 def stream(key: list[int], index: int) -> np.random.Generator:
     """Return stream number `index` of the family `key`."""
-    return np.random.default_rng(np.array([*key, index], dtype=np.uint32))  # a list is slower
+    return np.random.default_rng([*key, index])

@@ -10,7 +10,6 @@ from scipy import stats
 from statsmodels.tsa.stattools import acf
 
 import simboot as sb
-from simboot import _work
 from simboot.inference._ranks import ranks_of
 from simboot.inference._resampling import _has_axis
 from simboot.inference.metamodels._design import _distinct
@@ -47,13 +46,6 @@ def test_the_test_of_a_slope_is_scipys():
     theirs = [bool(stats.linregress(steps, y).pvalue <= 0.002) for y in series]
     assert [_has_a_slope(y) for y in series] == theirs
     assert 100 < sum(theirs) < 400 and _has_a_slope(2.0 * steps)
-
-
-@given(seeds, st.integers(0, 10**7))
-def test_a_stream_is_the_one_that_two_whole_numbers_and_its_index_seed(seed, index):
-    numbers = np.random.default_rng(seed).integers(2**63, size=2).tolist()
-    expected = np.random.default_rng([*numbers, index]).random()
-    assert _work.stream(_work.root_seed(seed), index).random() == expected
 
 
 def test_an_axis_is_seen_in_a_signature_and_nowhere_else():

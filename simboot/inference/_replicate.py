@@ -87,7 +87,7 @@ def _on_seeds(model: Callable[[int], T], n_runs: int, rng: _checks.Seed, n_jobs:
     The seeds go up in equal steps from a random start, and wrap round at a prime, which means that
     none comes twice.
     """
-    first, step = _checks.generator(rng).integers(2**63, size=2).tolist()
+    first, step = _work.root_seed(rng)
     step = 1 + step % (_LARGEST_SEED - 1)
 
     def run(i: int) -> T:
