@@ -123,9 +123,8 @@ def count(value: Any, name: str, *, at_least: int = 1) -> int:
 
 def shape(size: Any) -> list[int]:
     """Check for a number of values, or the shape of an array of them."""
-    if isinstance(size, int):
-        return [count(size, "size", at_least=0)]
-    return [count(n, "size", at_least=0) for n in np.atleast_1d(size)]
+    sizes = [size] if isinstance(size, int) else np.atleast_1d(size)
+    return [count(n, "size", at_least=0) for n in sizes]
 
 
 def confidence_level(value: Any) -> float:

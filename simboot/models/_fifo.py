@@ -21,7 +21,7 @@ def lindley(gaps: Array, services: Array, work: Array) -> tuple[Array, Array]:
     walk = np.empty_like(gaps)
     walk[..., 0] = np.maximum(work - gaps[..., 0], 0)
     np.subtract(services[..., :-1], gaps[..., 1:], out=walk[..., 1:])
-    walk.cumsum(axis=-1, out=walk)
+    np.cumsum(walk, axis=-1, out=walk)
     first_delay = walk[..., 0].copy()
     # The minimum must count the floor of 0 too, so lend it the first place, and then put that back.
     walk[..., 0] = 0
@@ -42,11 +42,7 @@ def _trace(interarrivals: ArrayLike, services: ArrayLike) -> tuple[Array, Array]
 
 
 def _with_one_server(gaps: Array, services: Array) -> Array:
-    work = np.zeros(())
-    if len(gaps) <= _work.BATCH:
-        delays, _ = lindley(gaps, services, work)
-        return delays
-    delays = np.empty(len(gaps))
+    delays, work = np.empty(len(gaps)), np.zeros(())
     for start in range(0, len(gaps), _work.BATCH):  # a piece at a time, to stay in the cache
         part = slice(start, start + _work.BATCH)
         delays[part], work = lindley(gaps[part], services[part], work)

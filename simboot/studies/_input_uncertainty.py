@@ -108,9 +108,7 @@ class InputUncertaintyResult:
         if needed > len(self.outputs):
             warn(f"The interval is too short: this level needs n_resamples of {needed} or more.")
         # The level (B + 1) p keeps the coverage right even for a few dozen resamples.
-        means = np.sort(self.outputs.mean(axis=1))
-        b = len(means)
-        low, high = np.interp([(b + 1) * tail, (b + 1) * (1 - tail)], np.arange(1, b + 1), means)
+        low, high = np.quantile(self.outputs.mean(axis=1), [tail, 1 - tail], method="weibull")
         if low == high:
             warn("The resamples give one output, so the interval has no width; run longer.")
         return Interval(low, high, self.estimate, confidence_level, method)

@@ -24,10 +24,7 @@ def _summary(sample: ArrayLike, name: str = "sample") -> tuple[int, float, float
             "not show that the answer is exact; collect more data."
         )
         return len(x), float(x[0]), 0.0
-    n = len(x)
-    mean = x.sum() / n
-    deviations = x - mean
-    return n, float(mean), float((deviations * deviations).sum() / (n - 1))
+    return len(x), float(x.mean()), float(x.var(ddof=1))
 
 
 def z_interval(sample: ArrayLike, *, confidence_level: float = 0.95) -> Interval:

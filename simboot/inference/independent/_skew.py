@@ -2,9 +2,8 @@
 
 HARMLESS_SKEWNESS = 0.1  # of a mean, below which chapter 1 takes it for normal
 RUNS_FOR_COCHRAN = 25  # for each unit of γ². With fewer, an interval is in doubt
-_RUNS_FOR_NORMAL = (1 / HARMLESS_SKEWNESS) ** 2  # for each unit of γ²
 
 
 def runs_for_a_normal_mean(squared_skewness: float) -> float:
     """Return the n for which γ / √n is harmless."""
-    return squared_skewness * _RUNS_FOR_NORMAL
+    return squared_skewness * (1 / HARMLESS_SKEWNESS) ** 2
