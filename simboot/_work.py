@@ -1,6 +1,7 @@
 """Splitting long work into seeded tasks, and spreading them over cores."""
 
 import pickle
+import struct
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
@@ -30,7 +31,8 @@ def pieces(total: int, size: int) -> Iterator[int]:
 
 def root_seed(rng: _checks.Seed) -> list[int]:
     """Draw the key of a family of streams. Task i uses ``default_rng([*key, i])``."""
-    return [int(word) for word in _checks.generator(rng).integers(2**63, size=2)]
+    first, second = _checks.generator(rng).integers(2**63, size=2).tolist()
+    return [max(first, 2**32), max(second, 2**32)]  # each must fill two words: see `stream`
 
 
 def _on_cores(task: Callable[[range], T], ranges: list[range], n_jobs: int) -> Iterator[T]:
@@ -81,5 +83,9 @@ def run_tasks(
 
 
 def stream(key: list[int], index: int) -> np.random.Generator:
-    """Return stream number `index` of the family `key`."""
-    return np.random.default_rng([*key, index])
+    """Return stream number `index` of the family `key`, which is ``default_rng([*key, index])``.
+
+    NumPy cuts such a seed into 32-bit words, and starts twice as fast if that is done for it.
+    """
+    words = np.frombuffer(struct.pack("<QQI", *key, index), dtype="<u4")
+    return np.random.default_rng(words)

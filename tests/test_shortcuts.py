@@ -1,7 +1,9 @@
 """Where we take a quick way in place of a library's, it gives the library's answer."""
 
 import functools
+import io
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from hypothesis import given
@@ -10,8 +12,10 @@ from scipy import stats
 from statsmodels.tsa.stattools import acf
 
 import simboot as sb
+from simboot import _work, course
+from simboot.course._figures import _png
 from simboot.inference._ranks import ranks_of
-from simboot.inference._resampling import _has_axis
+from simboot.inference._resampling import _has_axis, row_means
 from simboot.inference.metamodels._design import _distinct
 from simboot.inference.series._block_length import _autocorrelations
 from simboot.studies._diagnostics import _has_a_slope
@@ -38,6 +42,37 @@ def test_autocorrelations_are_statsmodels(seed, n, most):
     most = min(most, n - 1)
     x = np.random.default_rng(seed).normal(size=n).cumsum()
     assert _autocorrelations(x, most) == pytest.approx(acf(x, nlags=most), abs=1e-12)
+
+
+@given(seeds, st.integers(0, 2**32 - 1))
+def test_a_stream_is_the_one_that_its_seed_gives_numpy(seed, index):
+    for key in _work.root_seed(seed), [2**32, 2**63 - 1]:
+        theirs = np.random.default_rng([*key, index])
+        assert _work.stream(key, index).bit_generator.state == theirs.bit_generator.state
+
+
+@given(seeds, st.integers(1, 40), st.integers(1, 200), st.sampled_from([0, 1e9]))
+def test_the_means_of_rows_are_numpys(seed, rows, n, offset):
+    x = offset + np.random.default_rng(seed).exponential(size=(rows, n))
+    assert row_means(x) == pytest.approx(x.mean(axis=1), rel=1e-14)
+
+
+def test_a_figure_is_the_picture_that_savefig_gives():
+    def draw():
+        figure, ax = plt.subplots()
+        ax.plot([0, 3, 1], label="a line")
+        ax.set(xlabel="x", title="A title")
+        ax.legend()
+        return figure
+
+    with plt.rc_context():
+        course.use_style()
+        theirs = io.BytesIO()
+        draw().savefig(theirs, format="png", metadata={"Software": None})
+        plt.close()
+        figure = draw()
+        assert _png() == theirs.getvalue()
+    assert not plt.fignum_exists(figure.number)
 
 
 def test_the_test_of_a_slope_is_scipys():

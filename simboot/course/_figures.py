@@ -13,6 +13,7 @@ import ipywidgets as widgets
 import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import display
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.rcsetup import cycler
 
 # Okabe and Ito's colour-blind-safe palette: blue, vermilion, green, orange, purple, sky.
@@ -42,7 +43,8 @@ def _png() -> bytes:
     """Render the current figure and close it."""
     figure, buffer = plt.gcf(), io.BytesIO()
     try:
-        figure.savefig(buffer, format="png", metadata={"Software": None})
+        canvas: Any = FigureCanvasAgg(figure)  # savefig gives the same picture, but draws it twice
+        canvas.print_png(buffer, metadata={"Software": None})
     finally:
         plt.close(figure)
     return buffer.getvalue()

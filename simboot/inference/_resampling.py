@@ -84,10 +84,10 @@ def _has_axis(statistic: Statistic) -> bool:
 
 
 def row_means(x: Array) -> Array:
-    """Return ``x.mean(axis=-1)``. For short rows einsum is twice as fast, and as accurate."""
+    """Return ``x.mean(axis=-1)``. For short rows a matrix product is faster, and as accurate."""
     if x.shape[-1] > _LONGEST_PLAIN_SUM or not x.flags.c_contiguous:
         return np.asarray(x.mean(axis=-1))
-    return np.asarray(np.einsum("...i->...", x) / x.shape[-1])
+    return np.asarray(x @ np.ones(x.shape[-1]) / x.shape[-1])
 
 
 class BatchStatistic:

@@ -110,7 +110,9 @@ class InterpolatedECDF:
     def _guide(self) -> tuple[np.ndarray, Array]:
         """Return the gap in which each of many equal slices of (0, 1) starts, and the slopes."""
         slices = 2 ** (len(self.heights).bit_length() + 2)
-        first = np.searchsorted(self.heights, np.arange(slices) / slices, side="right") - 1
+        next_slice = np.ceil(self.heights * slices).astype(np.intp)  # for each corner
+        corners_passed = np.bincount(next_slice).cumsum()[:slices]  # at the start of each slice
+        first = corners_passed - 1
         return first, np.diff(self.points) / np.maximum(np.diff(self.heights), 1e-200)
 
     def sample(self, size: int | tuple[int, ...], *, rng: _checks.Seed = None) -> Array:

@@ -18,16 +18,13 @@ def lindley(gaps: Array, services: Array, work: Array) -> tuple[Array, Array]:
     Lindley's recursion w[i] = max(0, w[i-1] + services[i-1] - gaps[i]) equals a running sum
     minus its running minimum, which needs no Python loop.
     """
-    walk = np.empty_like(gaps)
-    walk[..., 0] = np.maximum(work - gaps[..., 0], 0)
-    np.subtract(services[..., :-1], gaps[..., 1:], out=walk[..., 1:])
-    np.cumsum(walk, axis=-1, out=walk)
-    first_delay = walk[..., 0].copy()
-    # The minimum must count the floor of 0 too, so lend it the first place, and then put that back.
-    walk[..., 0] = 0
+    walk = np.empty((*gaps.shape[:-1], 1 + gaps.shape[-1]))
+    walk[..., 0] = 0  # an extra place, so that the minimum counts the floor of 0 too
+    walk[..., 1] = np.maximum(work - gaps[..., 0], 0)
+    np.subtract(services[..., :-1], gaps[..., 1:], out=walk[..., 2:])
+    np.add.accumulate(walk, axis=-1, out=walk)
     walk -= np.fmin.accumulate(walk, axis=-1)
-    walk[..., 0] = first_delay
-    return walk, walk[..., -1] + services[..., -1]
+    return walk[..., 1:], walk[..., -1] + services[..., -1]
 
 
 def _trace(interarrivals: ArrayLike, services: ArrayLike) -> tuple[Array, Array]:

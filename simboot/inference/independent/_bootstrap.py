@@ -229,5 +229,6 @@ def exact_bootstrap(
             f"data has {' * '.join(f'{n}**{n}' for n in sizes)} resamples, and at most "
             f"{_MOST_ENUMERATED:,} can be listed; use bootstrap, which samples from them."
         )
-    resamples = Resamples(samples, _listed, math.prod(n**n for n in sizes), [0], 1)
+    no_key = [0, 0]  # nothing is drawn at random
+    resamples = Resamples(samples, _listed, math.prod(n**n for n in sizes), no_key, 1)
     return _Analysis(resamples, statistic).result(enumerated=True)

@@ -237,11 +237,11 @@ def run_until(
         for n in range(1, max_runs + 1):
             runs.add(_checks.number(draw(rng), "The value that draw returns"))
             advance(1)
-            if n < min_runs or runs.standard_error() >= target:
+            if n < min_runs:
                 continue
             if until_normal and n < runs_for_a_normal_mean(runs.squared_skewness()):
                 continue
-            if runs.n_events() < min_events:
+            if runs.standard_error() >= target or runs.n_events() < min_events:
                 continue
             is_met = True
             break
