@@ -32,7 +32,8 @@ def pieces(total: int, size: int) -> Iterator[int]:
 def root_seed(rng: _checks.Seed) -> list[int]:
     """Draw the key of a family of streams. Task i uses ``default_rng([*key, i])``."""
     first, second = _checks.generator(rng).integers(2**63, size=2).tolist()
-    return [max(first, 2**32), max(second, 2**32)]  # each must fill two words: see `stream`
+    # `stream` counts on each filling two 32-bit words, as all but one in two billion do.
+    return [max(first, 2**32), max(second, 2**32)]
 
 
 def _on_cores(task: Callable[[range], T], ranges: list[range], n_jobs: int) -> Iterator[T]:
@@ -87,5 +88,5 @@ def stream(key: list[int], index: int) -> np.random.Generator:
 
     NumPy cuts such a seed into 32-bit words, and starts twice as fast if that is done for it.
     """
-    words = np.frombuffer(struct.pack("<QQI", *key, index), dtype="<u4")
-    return np.random.default_rng(words)
+    packed = struct.pack("<QQI", *key, index)  # two 64-bit integers and a 32-bit one
+    return np.random.default_rng(np.frombuffer(packed, dtype="<u4"))

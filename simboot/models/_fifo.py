@@ -20,10 +20,10 @@ def lindley(gaps: Array, services: Array, work: Array) -> tuple[Array, Array]:
     """
     walk = np.empty((*gaps.shape[:-1], 1 + gaps.shape[-1]))
     walk[..., 0] = 0  # an extra place, so that the minimum counts the floor of 0 too
-    walk[..., 1] = np.maximum(work - gaps[..., 0], 0)
+    walk[..., 1] = np.maximum(work - gaps[..., 0], 0)  # so a huge first gap costs no digits
     np.subtract(services[..., :-1], gaps[..., 1:], out=walk[..., 2:])
     np.add.accumulate(walk, axis=-1, out=walk)
-    walk -= np.fmin.accumulate(walk, axis=-1)
+    walk -= np.fmin.accumulate(walk, axis=-1)  # fmin is a quicker minimum
     return walk[..., 1:], walk[..., -1] + services[..., -1]
 
 
