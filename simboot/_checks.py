@@ -80,7 +80,7 @@ def several(data: Any, name: str) -> dict[str, Any]:
 def times(values: ArrayLike, name: str) -> Array:
     """Check for a sample of durations."""
     array = sample(values, name)
-    if array[array.argmin()] < 0:  # on a short array, min takes three times as long
+    if array.min() < 0:
         i = int(np.argmax(array < 0))
         raise ValueError(
             f"{name} has a negative time, {array[i]:g}, at position {i}; durations must be 0 or "

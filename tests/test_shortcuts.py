@@ -57,7 +57,8 @@ def test_the_means_of_rows_are_numpys(seed, rows, n, offset):
     assert row_means(x) == pytest.approx(x.mean(axis=1), rel=1e-14)
 
 
-def test_a_figure_is_the_picture_that_savefig_gives():
+@pytest.mark.parametrize("settings", [{}, {"savefig.dpi": 200}])
+def test_a_figure_is_the_picture_that_savefig_gives(settings):
     def draw():
         figure, ax = plt.subplots()
         ax.plot([0, 3, 1], label="a line")
@@ -65,7 +66,7 @@ def test_a_figure_is_the_picture_that_savefig_gives():
         ax.legend()
         return figure
 
-    with plt.rc_context():
+    with plt.rc_context(settings):
         course.use_style()
         theirs = io.BytesIO()
         draw().savefig(theirs, format="png", metadata={"Software": None})

@@ -13,7 +13,6 @@ import ipywidgets as widgets
 import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import display
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.rcsetup import cycler
 
 # Okabe and Ito's colour-blind-safe palette: blue, vermilion, green, orange, purple, sky.
@@ -43,8 +42,7 @@ def _png() -> bytes:
     """Render the current figure and close it."""
     figure, buffer = plt.gcf(), io.BytesIO()
     try:
-        canvas: Any = FigureCanvasAgg(figure)  # savefig gives the same picture, but draws it twice
-        canvas.print_png(buffer, metadata={"Software": None})
+        figure.savefig(buffer, format="png", metadata={"Software": None})
     finally:
         plt.close(figure)
     return buffer.getvalue()
