@@ -20,7 +20,8 @@ from ._request import Request
 from ._stacking import (
     check_header,
     free_name,
-    is_mean_of_the_others,
+    is_mean_of_earlier_columns,
+    leading_numeric_columns,
     listed,
     numbered_series,
     stack_columns,
@@ -53,8 +54,9 @@ def _run_columns(cells: Cells, taken: list[Any]) -> list[str]:
         return [x for x in free if x in series or (stem and re.match(rf"{re.escape(stem)}\d", x))]
     names = [name for name in names if name != free[0] or not _is_a_clock(cells, name)]
     # A column of the runs' means comes after the runs, and any other summaries come after it.
+    numbers = leading_numeric_columns(cells, names)
     for i, name in enumerate(names):
-        if is_mean_of_the_others(cells, name, names[: i + 1]):
+        if is_mean_of_earlier_columns(numbers, name):
             return names[:i]
     return names
 

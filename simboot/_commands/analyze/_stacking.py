@@ -44,13 +44,22 @@ def numbered_series(names: list[str]) -> list[str]:
     return max((series for series in by_stem.values() if len(series) > 1), key=len, default=[])
 
 
-def is_mean_of_the_others(cells: Cells, name: str, names: list[str]) -> bool:
-    """Say whether one of some columns holds, in every row, the mean of the other columns."""
-    columns = {x: quietly_typed(cells, x) for x in names}
-    if len(names) < 3 or any(x is None or x.dtype.kind not in "iuf" for x in columns.values()):
+def leading_numeric_columns(cells: Cells, names: list[str]) -> pd.DataFrame:
+    """Return the named columns as numbers, as far as the first column that is not numeric."""
+    columns = {}
+    for name in names:
+        column = quietly_typed(cells, name)
+        if column is None or column.dtype.kind not in "iuf":
+            break
+        columns[name] = column
+    return pd.DataFrame(columns).copy()  # the copy is one block, which is quick to slice
+
+
+def is_mean_of_earlier_columns(numbers: pd.DataFrame, name: str) -> bool:
+    """Say whether a column holds, in every row, the mean of the two or more columns before it."""
+    if name not in numbers.columns[2:]:
         return False
-    others = pd.DataFrame(columns)
-    candidate = others.pop(name)
+    others, candidate = numbers.iloc[:, : list(numbers.columns).index(name)], numbers[name]
     distance, spreads = (others.mean(axis=1) - candidate).abs(), others.std(axis=1)
     # Rows may be measures of very different sizes, so most must also be close by their own spread.
     is_close_in_its_row = distance <= _ROUNDING * spreads

@@ -17,7 +17,8 @@ from ._request import Request
 from ._stacking import (
     check_header,
     free_name,
-    is_mean_of_the_others,
+    is_mean_of_earlier_columns,
+    leading_numeric_columns,
     listed,
     numbered_series,
     stack_columns,
@@ -31,7 +32,7 @@ _FOR_LONG_RUNS = ("restarts", "time", "time_weighted", "gaps", "warmup", "warmup
 def _scenario_columns(cells: Cells, taken: list[Any], notes: list[str]) -> list[str]:
     """Take every column of numbers that does not label the runs, and say so."""
     names = [name for name in possible_outputs(cells, taken) if not is_named_run(name)]
-    if names and is_mean_of_the_others(cells, names[-1], names):
+    if names and is_mean_of_earlier_columns(leading_numeric_columns(cells, names), names[-1]):
         names = names[:-1]
     left_out = [name for name in cells.table.columns if name not in (*names, *taken)]
     if left_out:
