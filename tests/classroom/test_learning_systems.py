@@ -8,6 +8,7 @@ from classes import Class, rows, without_kernels
 from helpers import ROOT
 
 from simboot.classroom.learning_systems import SYSTEMS, Label, LearningSystem
+from simboot.classroom.learning_systems._base import read_number
 
 
 class Campus(LearningSystem):
@@ -56,3 +57,17 @@ def test_no_other_module_names_a_system():
     naming = {path for path in paths if names.search(path.read_text("utf-8"))}
     outside = {path for path in naming if path.parent.name != "learning_systems"}
     assert outside == {ROOT / "simboot/classroom/__init__.py"}  # which says where the systems are
+
+
+@pytest.mark.parametrize(
+    ("text", "points"),
+    [
+        *[(text, 84) for text in ("84", "84.00", "84,00", "84,00000")],
+        *[(text, 1000) for text in ("1000", "1,000", "1,000.00", "1.000,00", "1000,00")],
+        ("0,500", 0.5),
+        ("", None),
+        ("(read only)", None),
+    ],
+)
+def test_points_are_read_with_either_decimal_mark(text, points):
+    assert read_number(text) == points

@@ -40,9 +40,13 @@ class WorksheetEntry:
 
 
 def read_number(text: str) -> float | None:
-    """Read a number such as 84, 84.00, 84,00 or 1,000.00. Return None for any other text."""
+    """Read a number such as 84, 84.00, 84,00, 1,000 or 1.000,00. Return None for any other text."""
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text.strip()):  # commas group thousands
+        text = text.replace(",", "")
+    elif "," in text:  # the comma is the decimal mark, so any points group thousands
+        text = text.replace(".", "").replace(",", ".")
     try:
-        return float(text.replace(",", "" if "." in text else "."))
+        return float(text)
     except ValueError:
         return None
 
