@@ -35,13 +35,16 @@ def _bar(ax: Any, row: int, interval: Interval) -> None:
 
 def _welch(ax: Any, measure: MeasureResult, name: str) -> None:
     spec, scenarios = measure.spec, list(measure.scenarios.values())
-    for i, scenario in enumerate(scenarios[:_MOST_CURVES]):
-        ax.stairs(
+    curves = {}
+    for i, (key, scenario) in enumerate(list(measure.scenarios.items())[:_MOST_CURVES]):
+        curve = ax.stairs(
             scenario.welch_averages.average(),
             scenario.welch_averages.edges,
             baseline=None,
             color=f"C{i}",
         )
+        if len(scenarios) > 1:
+            curves[curve] = _name(spec, key)
     if cuts := [scenario.warmup_end for scenario in scenarios if scenario.warmup_end]:
         start = min(scenario.welch_averages.edges[0] for scenario in scenarios)
         ax.axvspan(start, max(start, *cuts), color="0.88", zorder=0, label="warm-up, cut")
@@ -49,8 +52,11 @@ def _welch(ax: Any, measure: MeasureResult, name: str) -> None:
         scenario.suggested_warmup for scenario in scenarios if scenario.suggested_warmup is not None
     ]:
         ax.axvline(max(ends), color="0.3", linestyle=":", label="suggested cut")
-    if cuts or ends:
-        ax.legend()
+    marks, mark_names = ax.get_legend_handles_labels()
+    if curves or marks:
+        legend = ax.legend([*curves, *marks], [*curves.values(), *mark_names], ncols=2)
+        for text in legend.get_texts():
+            text.set_parse_math(False)  # a scenario's name may have dollar signs
     ax.set_title("The average across runs (Welch's plot)" if spec.run else "Local averages")
     by_count = "row of the run" if spec.run else "row"
     ax.set_xlabel(by_count if spec.time is None else str(spec.time), parse_math=False)

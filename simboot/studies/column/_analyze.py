@@ -60,16 +60,18 @@ class Analysis:
 
     def __repr__(self) -> str:
         checks = self.diagnostics
-        autocorrelation = "none seen"
-        if checks.correlated:
-            autocorrelation = f"yes; effective sample size about {checks.effective_n:,.0f}"
+        verdict = "yes" if checks.correlated else "none seen"
         lines = [
             f"{self.label.capitalize()}: {self.interval}",
             f"Method: {self.reason} See chapter {self.chapter}.",
             f"Values used: {checks.n:,}; deleted as warm-up: {checks.warmup:,}",
-            f"Autocorrelation: {autocorrelation} (lag 1, of ranks: {checks.lag1:.2f})",
+            f"Autocorrelation: {verdict} (neighbours have a rank correlation of {checks.lag1:.2f})",
+        ]
+        if checks.correlated:
+            lines.append(f"Effective sample size: about {checks.effective_n:,.0f}")
+        lines += [
             f"Trend or drift: {'none seen' if checks.stationary else 'YES'}",
-            f"Skewness: {checks.skewness:.1f}",
+            f"Skewness of the values: {checks.skewness:.1f}",
             f"Taken as independent: {self.independent}.",
             *(f"Warning: {text}" for text in self.warnings),
         ]

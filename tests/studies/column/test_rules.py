@@ -325,9 +325,9 @@ def test_the_report_and_the_kind_of_its_warnings():
     assert [w.category for w in caught] == [sb.SimbootWarning, sb.TooLittleDataWarning]
     assert repr(result).split("chapter 4.\n")[1].splitlines()[:4] == [
         "Values used: 4; deleted as warm-up: 0",
-        "Autocorrelation: none seen (lag 1, of ranks: 0.33)",
+        "Autocorrelation: none seen (neighbours have a rank correlation of 0.33)",
         "Trend or drift: none seen",
-        "Skewness: 0.0",
+        "Skewness of the values: 0.0",
     ]
     assert "Autocorrelation: yes" in (text := repr(sb.analyze(np.sort(X)))) and "drift: YES" in text
 

@@ -2,6 +2,7 @@
 
 import json
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,7 +14,7 @@ from scipy import stats
 
 import simboot as sb
 from simboot.cli import main
-from simboot.course import example_file
+from simboot.course import diagnostic_plot, example_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::simboot.SimbootWarning")
 STAFFING = pd.read_csv(example_file("staffing"))
@@ -362,3 +363,15 @@ def test_a_few_odd_first_values_are_named():
     x = np.append([400, 220, 130], np.random.default_rng(8).normal(100, 1, 300))
     assert "The first 3 value(s)" in sb.analyze(x, method="t").warnings[0]
     assert sb.analyze(x, warmup=3).warnings == ()
+
+
+def test_welchs_plot_names_each_scenario_as_plain_text():
+    table = STAFFING.assign(clerks=STAFFING.clerks.map({2: "$2^$", 3: "three"}))
+    result = sb.analyze_table(
+        table, "wait", run="run", by="clerks", time="arrival", warmup_time=600, rng=1
+    )
+    figure = diagnostic_plot(result)
+    figure.canvas.draw()  # it fails if "$2^$" is taken for mathematics
+    names = [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
+    assert names == ["clerks=$2^$", "clerks=three", "warm-up, cut", "suggested cut"]
+    plt.close(figure)
