@@ -435,7 +435,7 @@ def test_what_the_report_says_of_each_scenario():
             by_time | {"warmup_time": 2, "statistic": "variance"},
             "variance of x, over the rows of all runs",
             {"rows": "3", "runs": "2"},
-            ["Cut as warm-up: all before time 2."],
+            ["Cut as warm-up: all before time 2, in every run."],
         ),
         (
             by_time | {"time_weighted": True, "threshold": 2},

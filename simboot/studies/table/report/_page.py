@@ -156,8 +156,12 @@ def _about_cuts(measures: list[MeasureResult]) -> list[str]:
     if not cuts:
         return []
     if len(cuts) == len(_scenarios(measures)) and len(set(cuts.values())) == 1:
-        each = ", in each scenario" if measures[0].spec.by else ""
-        return [f"Cut as warm-up: {next(iter(cuts.values()))}{each}."]
+        spec, cut = measures[0].spec, next(iter(cuts.values()))
+        if spec.run is not None and not spec.warmup:
+            cut += ", in every run"
+        elif spec.by:
+            cut += ", in each scenario"
+        return [f"Cut as warm-up: {cut}."]
     return [f"Cut as warm-up: {first_few([f'{cut} for {name}' for name, cut in cuts.items()])}."]
 
 
