@@ -161,7 +161,7 @@ def _warn_if_not_independent(inputs: list[_Input]) -> None:
         if checks.stationary and not checks.correlated:
             continue
         name = "data" if len(inputs) == 1 else f"data[{position}]"
-        finding = "are correlated with their neighbours" if checks.stationary else "drift"
+        finding = "are correlated with their neighbours" if checks.stationary else "show a drift"
         warn(
             f"The {len(observations):,} observations in {name} {finding}, in the order given, but "
             "the model draws them independently. That spreads any busy period over the whole run, "

@@ -113,7 +113,9 @@ def test_the_warning_names_the_input_the_danger_and_the_remedy():
     gaps, steady = rng.exponential(np.repeat([2, 0.4, 2], 100)), rng.exponential(size=100)
     for form in list, sb.InterpolatedECDF, lambda x: sb.FittedDistribution(x, stats.expon):
         said = warning_of_order((steady, form(gaps)))
-        assert all(words in said for words in ("data[1] drift", "far too low", "PoissonArrivals"))
+        assert all(
+            words in said for words in ("data[1] show a drift", "far too low", "PoissonArrivals")
+        )
     assert "correlated" in warning_of_order(np.repeat(steady, 2) + rng.random(200) / 100)
     assert warning_of_order(np.sort(gaps)) == warning_of_order(np.sort(gaps)[::-1]) == ""
 
