@@ -1,22 +1,33 @@
 """Measure whether the warnings of `analyze_table` are worth reading, on tables of runs.
 
-Usage: python benchmarks/table_warnings.py [trials]
+Usage: python benchmarks/table_warnings.py [trials] [levels]
 
 A warning on normal output is a false alarm. An interval that misses its true value, in a report
 that has no warning, is a silent miss. With several scenarios we count the first scenario's own
 interval, and apart from it all the differences together. If the differences may be skewed only by
 chance, the report says so in a line that is not a warning. The last column allows for that line.
+
+With the word "levels", it tries other levels for the test of skewness, on ten runs. That shows how
+false alarms trade against silent misses.
 """
 
 import sys
 import warnings
 from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 from study_coverage import queue_means
 
 import simboot as sb
+
+HEADINGS = [
+    "warns",
+    "own interval misses silently",
+    "a difference does",
+    "with no line on skewness either",
+]
 
 
 def draw(output, n_scenarios, n_runs, paired, rng):
@@ -55,8 +66,19 @@ def trial(output, truth, n_runs, paired, rng):
     return [warns, *(miss and not warns for miss in misses)]
 
 
-if __name__ == "__main__":
-    n_trials = int(sys.argv[1]) if sys.argv[1:] else 1000
+def percentages_of(one_trial, n_trials):
+    """Return how often each of a trial's answers is true."""
+    return 100 * np.mean(sb.replicate(one_trial, n_runs=n_trials, rng=35, n_jobs=-1), axis=0)
+
+
+def print_table(percentages, index_names):
+    """Print a row for each case."""
+    table = pd.DataFrame(percentages, HEADINGS).T
+    print(table.rename_axis(index_names).round(1).to_string())
+
+
+def measure_the_package(n_trials):
+    """Print the percentages for each kind of table."""
     percentages = {}
     for output in "normal", "exponential", "queue":
         for n_scenarios, paired in (1, False), (3, False), (3, True):
@@ -64,13 +86,30 @@ if __name__ == "__main__":
                 continue
             for n_runs in 10, 30:
                 one_trial = partial(trial, output, true_means(output, n_scenarios), n_runs, paired)
-                trials = sb.replicate(one_trial, n_runs=n_trials, rng=35, n_jobs=-1)
-                percentages[output, n_scenarios, paired, n_runs] = 100 * np.mean(trials, axis=0)
-    headings = [
-        "warns",
-        "own interval misses silently",
-        "a difference does",
-        "with no line on skewness either",
-    ]
-    table = pd.DataFrame(percentages, headings).T
-    print(table.rename_axis(["output", "scenarios", "paired", "runs"]).round(1).to_string())
+                case = output, n_scenarios, paired, n_runs
+                percentages[case] = percentages_of(one_trial, n_trials)
+    print_table(percentages, ["output", "scenarios", "paired", "runs"])
+
+
+def trial_at_level(level, *arguments):
+    """Run a trial with another level for the test of skewness."""
+    with patch("simboot.studies.column._warnings._SKEWNESS_TEST_LEVEL", level):
+        return trial(*arguments)
+
+
+def measure_other_levels(n_trials):
+    """Print the percentages for ten paired runs of three scenarios, which is the hardest case."""
+    percentages = {}
+    for output in "normal", "queue":
+        for level in 0.09, 0.2, 0.5:
+            one_trial = partial(trial_at_level, level, output, true_means(output, 3), 10, True)
+            percentages[output, level] = percentages_of(one_trial, n_trials)
+    print_table(percentages, ["output", "level"])
+
+
+if __name__ == "__main__":
+    n_trials = int(sys.argv[1]) if sys.argv[1:] else 4000
+    if "levels" in sys.argv[2:]:
+        measure_other_levels(n_trials)
+    else:
+        measure_the_package(n_trials)
