@@ -12,6 +12,7 @@ from ..studies.table._study import MeasureResult, ScenarioEstimate, Study
 from ..studies.table.report._page import what_was_estimated
 
 _MOST_CURVES = 7  # as many as there are colours
+_MOST_IN_LEGEND = 3  # more names would hide the curves. The lower panel has the same colours
 _MOST_ROWS = 40
 _MOST_TICKS = 500  # one for each run
 _MOST_X_TICKS = 4  # so that long numbers do not collide
@@ -43,7 +44,7 @@ def _welch(ax: Any, measure: MeasureResult, name: str) -> None:
             baseline=None,
             color=f"C{i}",
         )
-        if len(scenarios) > 1:
+        if 1 < len(scenarios) <= _MOST_IN_LEGEND:
             curves[curve] = _name(spec, key)
     if cuts := [scenario.warmup_end for scenario in scenarios if scenario.warmup_end]:
         start = min(scenario.welch_averages.edges[0] for scenario in scenarios)
@@ -54,10 +55,13 @@ def _welch(ax: Any, measure: MeasureResult, name: str) -> None:
         ax.axvline(max(ends), color="0.3", linestyle=":", label="suggested cut")
     marks, mark_names = ax.get_legend_handles_labels()
     if curves or marks:
-        legend = ax.legend([*curves, *marks], [*curves.values(), *mark_names], ncols=2)
+        legend = ax.legend([*curves, *marks], [*curves.values(), *mark_names])
         for text in legend.get_texts():
             text.set_parse_math(False)  # a scenario's name may have dollar signs
-    ax.set_title("The average across runs (Welch's plot)" if spec.run else "Local averages")
+    title = "The average across runs (Welch's plot)" if spec.run else "Local averages"
+    if len(scenarios) > _MOST_CURVES:
+        title += f", first {_MOST_CURVES} scenarios"
+    ax.set_title(title)
     by_count = "row of the run" if spec.run else "row"
     ax.set_xlabel(by_count if spec.time is None else str(spec.time), parse_math=False)
     ax.set_ylabel(name, parse_math=False)
@@ -102,10 +106,10 @@ def _differences(ax: Any, measure: MeasureResult) -> None:
             _bar(ax, row, comparison.differences[key])
     ax.set(ylim=(len(shown) - 0.4, -0.6), yticks=[])
     ax.axvline(0, color="0.3", lw=1)
-    ax.set_title("Differences, all holding at once" if len(shown) > 2 else "Difference")
+    ax.set_title("Simultaneous differences" if len(shown) > 2 else "Difference")
     ax.locator_params(axis="x", nbins=_MOST_X_TICKS)
     baseline = _name(measure.spec, comparison.baseline)
-    ax.set_xlabel(f"change from {baseline}", parse_math=False)
+    ax.set_xlabel(f"change from\n{baseline}", parse_math=False)
 
 
 def _draw(figure: Figure | SubFigure, study: Study, name: str) -> None:

@@ -341,7 +341,7 @@ def test_a_cut_is_suggested_unless_one_as_long_or_none_was_asked_for(monkeypatch
     result = sb.analyze_table(
         stacked(6).eval("t = t - 4"), "x", run="r", time="t", warmup_time=cut, method="t"
     )
-    assert words in said(result) and ("warmup=0, which keeps" in said(result)) == bool(words)
+    assert words in said(result) and ("use warmup=0" in said(result)) == bool(words)
     assert only(result).suggested_warmup == pytest.approx(end)
 
 

@@ -375,3 +375,12 @@ def test_welchs_plot_names_each_scenario_as_plain_text():
     names = [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
     assert names == ["clerks=$2^$", "clerks=three", "warm-up, cut", "suggested cut"]
     plt.close(figure)
+
+
+def test_a_warmup_of_no_rows_does_not_hide_a_cut_by_time_that_is_too_early():
+    options = {"run": "run", "time": "arrival", "warmup_time": 20, "rng": 1}
+    two_clerks = STAFFING[STAFFING.clerks == 2]
+    alone = sb.analyze_table(two_clerks, "wait", **options)
+    both = sb.analyze_table(two_clerks, "wait", warmup=0, **options)
+    assert any("use warmup=0 in place of your cut" in text for text in alone.warnings)
+    assert repr(both) == repr(alone)

@@ -42,7 +42,7 @@ def given_warmup_end(runs: Runs, spec: TableSpec) -> float | None:
     if spec.warmup and runs.times is not None:
         first_rows_kept = np.minimum(runs.edges[:-1] + spec.warmup, runs.edges[1:] - 1)
         return float(np.median(runs.times[first_rows_kept]))
-    return spec.warmup_time if spec.warmup is None else spec.warmup
+    return spec.warmup if spec.warmup_time is None else spec.warmup_time
 
 
 def suggest_warmup_end(averages: WelchAverages, runs: Runs, spec: TableSpec) -> float | None:
@@ -61,10 +61,11 @@ def suggest_warmup_end(averages: WelchAverages, runs: Runs, spec: TableSpec) -> 
     given = given_warmup_end(runs, spec)
     if given is None or 0 < given < suggested:
         option = write_options(**{"warmup" if runs.times is None else "warmup_time": suggested})
+        instead = "" if given is None else " in place of your cut"
         warn(
-            "The average across runs is different at the start, as it is in a warm-up. For a "
-            f"long-run value, use {option} or more. For a fixed period, such as a day, use "
-            f"{write_options(warmup=0)}, which keeps every row.",
+            "The average across runs is different at the start than it is later, which suggests a "
+            f"warm-up. For a long-run value, use {option} or more. For a fixed period, such as a "
+            f"day, use {write_options(warmup=0)}{instead}, to keep every row.",
             kind="warm-up left in",
             severity=suggested,
         )

@@ -68,8 +68,10 @@ def what_is_independent(study: Study) -> str:
     if len(measures[0].scenarios) == 1:
         return text
     if spec.paired:
-        shared = "row" if spec.rows_are_runs else "column" if spec.columns_are_runs else "label"
-        return f"{text}. Runs of different scenarios are paired if they have the same {shared}"
+        condition = "have the same label"
+        if spec.rows_are_runs or spec.columns_are_runs:
+            condition = f"are in the same {'row' if spec.rows_are_runs else 'column'}"
+        return f"{text}. Runs of different scenarios are paired if they {condition}"
     return f"{text}. Different scenarios are taken as independent too"
 
 
