@@ -177,10 +177,14 @@ def stack_runs(
         raise ValueError(f"Column {clashing[0]!r} is a run, so it can have no other role.")
 
     notes.append(f"These {len(runs):,} columns are taken for runs: {listed(runs)}.")
-    if left_out := [x for x in cells.table.columns if x not in (*runs, *taken, row_names)]:
+    left_out = [x for x in cells.table.columns if x not in (*runs, *taken, row_names)]
+    if left_out and typed_runs:
+        notes.append(f"Not taken for runs: {listed(left_out)}, because --column names the runs.")
+    elif left_out:
         notes.append(
-            f"Not taken for runs: {listed(left_out)}. To choose the runs yourself, give each "
-            "one to --column."
+            f"Not taken for runs: {listed(left_out)}. We leave out a column if it looks like "
+            "labels, row numbers, a clock or a summary, or if the other columns' names are "
+            "numbered and its name is not. To choose the runs yourself, give each one to --column."
         )
     if row_names is not None:
         return _with_a_row_for_each_measure(

@@ -37,7 +37,9 @@ def _scenario_columns(cells: Cells, taken: list[Any], notes: list[str]) -> list[
     left_out = [name for name in cells.table.columns if name not in (*names, *taken)]
     if left_out:
         notes.append(
-            f"Not taken for scenarios: {listed(left_out)}. To choose others, repeat --column."
+            f"Not taken for scenarios: {listed(left_out)}. We leave out a column if it looks like "
+            "labels, row numbers or the mean of the other columns. To choose the scenarios "
+            "yourself, give each one to --column."
         )
     return names
 

@@ -71,7 +71,7 @@ class Analysis:
             lines.append(f"Effective sample size: about {checks.effective_n:,.0f}")
         lines += [
             f"Trend or drift: {'none seen' if checks.stationary else 'YES'}",
-            f"Skewness of the values: {checks.skewness:.1f}",
+            f"Skewness of the values: {checks.skewness:z.1f}",
             f"Taken as independent: {self.independent}.",
             *(f"Warning: {text}" for text in self.warnings),
         ]

@@ -306,6 +306,7 @@ def test_a_row_is_an_observation(analyze, names, first, last):
     report = analyze(table, "--column-per-run")
     assert_is_t_interval(report, RUNS.mean(axis=0))
     assert "5 columns are taken for runs" in report["text"]
+    assert ("We leave out a column if" in " ".join(report["text"].split())) == bool(first or last)
 
 
 def test_observations_with_a_clock_a_warmup_and_a_short_run(analyze):

@@ -103,7 +103,7 @@ def test_a_warning_whose_figures_differ_between_scenarios_is_given_once():
         for run in range(size)
     )
     result = sb.analyze_table(table, ["a", "b"], run="run", by="policy", method="t", rng=1)
-    (text,) = (text for text in result.warnings if "Ten runs or more are safer" in text)
+    (text,) = (text for text in result.warnings if "Make at least ten runs" in text)
     assert text.startswith("policy=0; policy=1; policy=2 and 49 more: With only 3 runs")
 
 
