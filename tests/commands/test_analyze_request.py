@@ -121,3 +121,23 @@ def test_each_row_of_the_csv_has_the_warnings_that_concern_it():
     report_of("data.csv", "--column", "x", "--run", "run", "--by", "policy", "--csv", "out.csv")
     found = pd.read_csv("out.csv", index_col="policy", keep_default_na=False).warnings
     assert "With only 4 runs" in found["few"] and found["many"] == ""
+
+
+def test_the_csv_separates_the_warnings_of_one_row():
+    table = pd.DataFrame({"run": np.repeat(range(4), 5), "x": [9.0] + [0.0] * 19})
+    table.to_csv("data.csv", index=False)
+    options = ["--column", "x", "--run", "run", "--threshold", "1", "--csv", "out.csv"]
+    report = report_of("data.csv", *options)
+    assert len(report["warnings"]) > 1
+    assert pd.read_csv("out.csv").warnings[0].split(" | ") == report["warnings"]
+
+
+def test_a_doubt_about_the_layout_opens_the_report(capsys):
+    rng = np.random.default_rng(3)
+    runs = {f"Rep{i}": rng.normal([5, 200, 1], 0.1) for i in range(1, 7)}
+    pd.DataFrame({"Measure": ["wait", "cost", "load"], **runs}).to_csv("data.csv", index=False)
+    report = report_of("data.csv", "--wide")
+    assert "use --column-per-run in place of --wide" in report["warnings"][0]
+    printed = " ".join(capsys.readouterr().out.split())
+    assert printed.startswith("Warning: These columns are taken for scenarios")
+    assert printed.count("named like runs") == 1

@@ -18,6 +18,7 @@ from ._outputs import check_outputs, write_outputs
 from ._request import Request
 from ._source import Source
 from ._table import table_for
+from ._wide import WRONG_LAYOUT
 
 
 def _print_at_once(notice: Notice) -> None:
@@ -37,6 +38,12 @@ def _study_for(request: Request, source: Source) -> Study:
         with source.named_in_errors():
             table = table_for(request, cells, has_file_column=source.is_stacked)
 
+    # A doubt about the layout opens the report, because it puts everything below it in doubt.
+    layout_warnings = [notice for notice in table.warnings if notice.kind == WRONG_LAYOUT]
+    other_warnings = [notice for notice in table.warnings if notice.kind != WRONG_LAYOUT]
+    for notice in layout_warnings:
+        _print_at_once(notice)
+
     with source.named_in_errors():
         study = run_pipeline(
             table.rows,
@@ -53,8 +60,9 @@ def _study_for(request: Request, source: Source) -> Study:
     return replace(
         study,
         notes=[replace(x, text=source.add_file_names(x.text)) for x in all_notes],
+        role_warnings=layout_warnings + study.role_warnings,
         warnings=[
-            replace(x, text=source.add_file_names(x.text)) for x in table.warnings + study.warnings
+            replace(x, text=source.add_file_names(x.text)) for x in other_warnings + study.warnings
         ],
         single_column=first_scenario.column_analysis if request.is_for_one_column else None,
     )

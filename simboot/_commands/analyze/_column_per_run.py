@@ -116,8 +116,8 @@ def _with_a_row_for_each_measure(
     known = names.unique().tolist()
     measures = list(dict.fromkeys(pick(known, typed) for typed in typed_measures or known))
     notes.append(
-        f"Each row is taken for a measure, because {row_names!r} names the rows. If each row is "
-        "an observation, delete that column from the file."
+        f"Each row is taken for a measure, because {row_names!r} names the rows. If the rows are "
+        f"really observations of one measure, delete the column {row_names!r} from the file."
     )
     run = free_name("run", [*measures, *role_columns])
     by_measure = {}
@@ -183,8 +183,9 @@ def stack_runs(
     elif left_out:
         notes.append(
             f"Not taken for runs: {listed(left_out)}. We leave out a column if it looks like "
-            "labels, row numbers, a clock or a summary, or if the other columns' names are "
-            "numbered and its name is not. To choose the runs yourself, give each one to --column."
+            "labels, row numbers, a clock or a summary. When most columns have numbered names, "
+            "such as Rep1 and Rep2, we take only those columns. To choose the runs yourself, give "
+            "each one to --column."
         )
     if row_names is not None:
         return _with_a_row_for_each_measure(

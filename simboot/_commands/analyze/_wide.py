@@ -26,6 +26,7 @@ from ._stacking import (
     without_number,
 )
 
+WRONG_LAYOUT = "wrong layout"  # the kind of the warning that --wide may be the wrong option
 _FOR_LONG_RUNS = ("restarts", "time", "time_weighted", "gaps", "warmup", "warmup_time", "end_time")
 
 
@@ -66,7 +67,8 @@ def _about_the_layout(names: list[str], notes: list[str]) -> list[Notice]:
     taken = f"These columns are taken for scenarios: {listed(names)}."
     remedy = "use --column-per-run in place of --wide."
     if any(is_named_run(without_number(name)) for name in numbered_series(names)):
-        return [Notice(f"{taken} But they are named like runs. If they are runs, {remedy}")]
+        text = f"{taken} But some of them are named like runs. If they are runs, {remedy}"
+        return [Notice(text, kind=WRONG_LAYOUT)]
     notes.append(f"{taken} If they are runs of one system, {remedy}")
     return []
 

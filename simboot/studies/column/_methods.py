@@ -188,7 +188,10 @@ def choose_method(
         reason = "so two of the sorted values give the limits, whatever their distribution."
         return "order", f"{premise}, {reason}"
     if diagnostics.n < _FEWEST_TO_RESAMPLE:
-        return "t", "There are too few independent values to resample, so we use the t interval."
+        return "t", (
+            f"Resampling needs at least {_FEWEST_TO_RESAMPLE} independent runs or values, and "
+            "there are fewer, so we use the t interval."
+        )
     if abs(diagnostics.skewness) / math.sqrt(diagnostics.n) > _MOST_SKEWNESS_FOR_T:
         return "studentized", f"{premise}, and may be skewed, so we bootstrap the t statistic."
     return "t", f"{premise}, and not skewed enough to upset the t interval."

@@ -46,10 +46,10 @@ def warn_of_skewness(x: Array, statistic: Statistic, diagnostics: Diagnostics) -
     if shortfall <= 1:
         return
     if statistic.name == "mean" or (statistic.name == "variance" and _is_unlike_normal(x)):
-        cause = (
-            f"A few extreme values dominate the {statistic.name}, and larger ones may not have "
-            "turned up yet"
-        )
+        cause = "A few extreme values dominate the variance"
+        if statistic.name == "mean":
+            cause = "The values look skewed"
+        cause += ", and more extreme values may not have turned up yet"
         if np.isin(x, (0, 1)).all():
             n_rare = min(x.sum(), len(x) - x.sum())
             cause = f"The values are all 0 or 1, and only {n_rare:.0f} are of the rarer kind"

@@ -87,7 +87,7 @@ def test_coverage_on_a_correlated_series():
         ([1, 2], {}, "Too little data"),
         (NORMAL, {"threshold": 9}, "only 0 value"),
         (NORMAL[:30], {"quantile": 0.99}, "to bound it"),
-        (np.append(SKEWED, 1000), {}, "dominate"),
+        (np.append(SKEWED, 1000), {}, "look skewed"),
         ([0] * 50, {}, "no width"),
         ([3] * 50, {}, "give no error bar"),
         (autoregression(RNG), {"method": "t"}, "unsound"),

@@ -200,7 +200,7 @@ def with_skewness(skewness, n=4000):
         (with_skewness(4), VARIANCE, found(4000, effective_n=110), "episodes dominate"),
         (X[:400], MEAN, found(400, 9, effective_n=400), ""),
         (X[:400], MEAN, found(400, -4), ""),
-        (X[:399], MEAN, found(399, -4), "dominate the mean"),
+        (X[:399], MEAN, found(399, -4), "values look skewed"),
         (X[:100], VARIANCE, found(100, 4), "cover too rarely. Get about 8 "),
         ([0, 1] * 50, VARIANCE, found(100, 4), ""),
         (X[:100] > 1, CHANCE, found(100, 4), ""),

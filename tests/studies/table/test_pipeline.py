@@ -121,7 +121,7 @@ def test_ten_normal_runs_seldom_draw_a_warning(n_scenarios, paired):
 def test_skewed_runs_still_draw_the_warning():
     table = runs_table(np.random.default_rng(6).lognormal(0, 1.5, (3, 20)))
     result = sb.analyze_table(table, "x", run="run", by="policy", method="t", rng=1)
-    assert sum("extreme values dominate" in text for text in result.warnings) == 1
+    assert sum("values look skewed" in text for text in result.warnings) == 1
 
 
 @pytest.mark.parametrize("n_samples", [1, 8])

@@ -118,9 +118,9 @@ def test_ten_runs_must_reach_the_rarer_side(sign, runs, seen, warned):
     ("runs", "words"),
     [
         (9, "With only 9 runs"),
-        (10, "dominate the mean"),
-        (19, "dominate the mean"),
-        (20, "dominate the mean"),
+        (10, "values look skewed"),
+        (19, "values look skewed"),
+        (20, "values look skewed"),
     ],
 )
 def test_a_row_for_each_run_is_independent_in_any_order(runs, words):

@@ -59,9 +59,9 @@ def _count_runs_left(runs: Runs, run_weights: Array) -> int:
         )
     if n_left < _FEWEST_SAFE_RUNS:
         warn(
-            f"With only {n_left} runs, we cannot tell whether the output is skewed. If it is "
-            "skewed, the interval covers too rarely. Make at least ten runs. For an output "
-            "that is usually skewed, such as a wait, thirty runs are safer.",
+            f"With only {n_left} runs, an output can be skewed without looking skewed. If it is "
+            "skewed, the interval misses the true value too often. Make at least ten runs. For an "
+            "output that is usually skewed, such as a wait, thirty runs are safer.",
             kind="few runs",
             severity=-n_left,
         )

@@ -35,7 +35,7 @@ def _row(study: Study, measure: MeasureResult, key: Any) -> dict[str, Any]:
     concerned = (None, measure.spec.scenario_name(key))
     notices = own_study.role_warnings + own_study.warnings
     texts = dict.fromkeys(str(notice) for notice in notices if notice.scenario in concerned)
-    row["warnings"] = " ".join(" ".join(texts).split())  # on one line
+    row["warnings"] = " ".join(" | ".join(texts).split())  # on one line
     return row
 
 

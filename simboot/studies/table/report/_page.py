@@ -272,7 +272,10 @@ def _about_needs(measures: list[MeasureResult]) -> str:
         text += " A difference needs that many runs of each of its two scenarios."
     if raised:
         rows = f" for {first_few(raised)}," if any(raised) else ""
-        text += f" The number is raised{rows} because the runs are too few for their skewness."
+        text += (
+            f" The number is raised{rows} because the runs look skewed. A skewed output needs more "
+            "runs than the margin alone would ask for."
+        )
     return text + " Each number is a forecast, so ask again once the runs are made."
 
 

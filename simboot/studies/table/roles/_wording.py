@@ -213,7 +213,10 @@ def question(found: Survey, roles: TableWithRoles) -> str:
             restarts = write_options(restarts=restarting[0])
             lines.append(f"If a run starts each time that a column falls: {restarts}")
     by = write_options(by="COLUMN")
-    lines.append(f"What was varied, or is a different quantity? For each such column: {by}")
+    lines.append(
+        "Does a column name a setting that you varied, or say which quantity a row holds? "
+        f"For each such column: {by}"
+    )
     if not spec.time_weighted:
         weighted = write_options(time="COLUMN", time_weighted=True)
         plain = write_options(time="COLUMN")
