@@ -134,10 +134,11 @@ def test_the_csv_separates_the_warnings_of_one_row():
 
 def test_a_doubt_about_the_layout_opens_the_report(capsys):
     rng = np.random.default_rng(3)
-    runs = {f"Rep{i}": rng.normal([5, 200, 1], 0.1) for i in range(1, 7)}
+    runs = {f"Rep{i}": rng.normal([5, 200, 1], 0.1) for i in range(1, 13)}
     pd.DataFrame({"Measure": ["wait", "cost", "load"], **runs}).to_csv("data.csv", index=False)
     report = report_of("data.csv", "--wide")
     assert "use --column-per-run in place of --wide" in report["warnings"][0]
     printed = " ".join(capsys.readouterr().out.split())
     assert printed.startswith("Warning: These columns are taken for scenarios")
     assert printed.count("named like runs") == 1
+    assert "Runs in the same row are high and low together" in printed

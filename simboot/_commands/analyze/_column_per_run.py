@@ -192,7 +192,7 @@ def stack_runs(
             cells, request, spec, role_columns, runs, row_names, typed_measures, notes
         )
 
-    notes.append("Each row is taken for one observation of every run.")
+    notes.append("We assume that each row holds one observation from every run.")
     rest = replace(cells, table=cells.table.drop(columns=runs))
     output, run = (free_name(name, rest.table.columns) for name in ("value", "run"))
     shared = with_other_columns(rest, pd.DataFrame(role_columns, cells.table.index))

@@ -39,8 +39,8 @@ def _scenario_columns(cells: Cells, taken: list[Any], notes: list[str]) -> list[
     if left_out:
         notes.append(
             f"Not taken for scenarios: {listed(left_out)}. We leave out a column if it looks like "
-            "labels, row numbers or the mean of the other columns. To choose the scenarios "
-            "yourself, give each one to --column."
+            "labels or row numbers. We also leave out the last column if it is the mean of the "
+            "others. To choose the scenarios yourself, give each one to --column."
         )
     return names
 

@@ -54,7 +54,8 @@ def warn_of_skewness(x: Array, statistic: Statistic, diagnostics: Diagnostics) -
             n_rare = min(x.sum(), len(x) - x.sum())
             cause = f"The values are all 0 or 1, and only {n_rare:.0f} are of the rarer kind"
         warn(
-            f"{cause}, so the interval may cover too rarely. {_ask_for_more(shortfall)}",
+            f"{cause}, so the interval may cover the true value too rarely. "
+            + _ask_for_more(shortfall),
             kind=SKEWED_MEAN if statistic.name == "mean" else "skewed variance",
             severity=shortfall,
         )

@@ -201,7 +201,7 @@ def with_skewness(skewness, n=4000):
         (X[:400], MEAN, found(400, 9, effective_n=400), ""),
         (X[:400], MEAN, found(400, -4), ""),
         (X[:399], MEAN, found(399, -4), "values look skewed"),
-        (X[:100], VARIANCE, found(100, 4), "cover too rarely. Get about 8 "),
+        (X[:100], VARIANCE, found(100, 4), "too rarely. Get about 8 "),
         ([0, 1] * 50, VARIANCE, found(100, 4), ""),
         (X[:100] > 1, CHANCE, found(100, 4), ""),
         ([1] * 10 + [0] * 90, CHANCE, found(100), ""),

@@ -273,8 +273,8 @@ def _about_needs(measures: list[MeasureResult]) -> str:
     if raised:
         rows = f" for {first_few(raised)}," if any(raised) else ""
         text += (
-            f" The number is raised{rows} because the runs look skewed. A skewed output needs more "
-            "runs than the margin alone would ask for."
+            f" The number is raised{rows} because the output may be skewed. With skewed output, "
+            "an interval from too few runs misses the true value too often, however narrow it is."
         )
     return text + " Each number is a forecast, so ask again once the runs are made."
 

@@ -137,6 +137,8 @@ def _about_sign(sign: Sign, names: list[Name], roles: TableWithRoles) -> str:
             )
         case Sign.PAIRS:
             alike = "in the same place" if names == [None] else f"with the same {columns}"
+            if roles.spec.rows_are_runs:  # the user's table has no column that labels the runs
+                alike = "in the same row"
             return (
                 f"Runs {alike} are high and low together across the scenarios. If they shared "
                 f"their random numbers, {write_options(paired=True)} gives narrower differences."
