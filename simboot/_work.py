@@ -1,7 +1,10 @@
 """Splitting long work into seeded tasks, and spreading them over cores."""
 
+import gc
+import os
 import pickle
 import struct
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TypeVar
@@ -18,6 +21,8 @@ TASK = 2**22  # numbers per task: enough work to be worth sending to another pro
 # An array up to this size is copied to the other processes, and a larger one is shared through a
 # file. That file is slower to read from, and joblib may wait a second before it can delete it.
 _MAX_COPIED_BYTES = "16M"
+_SECONDS_BETWEEN_COLLECTIONS = 2.0  # a collection takes about a twentieth of a second
+_last_collection = time.monotonic()
 
 # glibc hands freed memory back to the system until it has seen one large block freed, and
 # fetching it again for every batch can double the run time. So allocate and free one such block.
@@ -37,6 +42,21 @@ def root_seed(rng: _checks.Seed) -> list[int]:
     return [max(first, 2**32), max(second, 2**32)]
 
 
+def _run_in_worker(task: Callable[[range], T], caller_pid: int, part: range) -> T:
+    """Run a task. In another process, first free the copies of earlier tasks, now and then.
+
+    A function from a notebook arrives with a copy of the global variables that it uses. The copy
+    refers back to the function, so only the garbage collector can free it. If hundreds of megabytes
+    of such copies pile up, joblib suspects a memory leak, replaces the process and warns.
+    """
+    global _last_collection
+    is_due = time.monotonic() - _last_collection >= _SECONDS_BETWEEN_COLLECTIONS
+    if is_due and os.getpid() != caller_pid:
+        gc.collect()
+        _last_collection = time.monotonic()
+    return task(part)
+
+
 def _run_in_parallel(task: Callable[[range], T], ranges: list[range], n_jobs: int) -> Iterator[T]:
     """Yield `task` of each range, from joblib's active backend."""
     from joblib import Parallel, delayed, effective_n_jobs, parallel
@@ -54,8 +74,9 @@ def _run_in_parallel(task: Callable[[range], T], ranges: list[range], n_jobs: in
         max_nbytes=_MAX_COPIED_BYTES,
         mmap_mode="c",  # a shared array is copied only where a model writes to it
     )
+    in_worker = partial(_run_in_worker, task, os.getpid())
     try:
-        yield from pool(delayed(task)(r) for r in ranges)
+        yield from pool(delayed(in_worker)(r) for r in ranges)
     except pickle.PicklingError as error:
         error.add_note(
             "Your function uses something that cannot be sent to another process, such as an "
