@@ -287,7 +287,7 @@ def _about_time(spec: TableSpec) -> list[str]:
     if spec.start_time is not None:
         start = f"time {spec.start_time:g}, in state {spec.initial:g},"
     end = "its last row" if spec.end_time is None else f"time {spec.end_time:g}"
-    return [f"A run lasts from {start} until {end}, and each value holds until the next."]
+    return [f"A run lasts from {start} until {end}, and each value holds until the next row."]
 
 
 def page_of(study: Study) -> Page:
