@@ -3,11 +3,12 @@
 import gc
 import math
 import os
+import pickle
 import weakref
 
-import cloudpickle
 import numpy as np
 import pytest
+from joblib.externals.loky.backend.reduction import dumps
 
 from simboot import _work
 
@@ -16,7 +17,7 @@ def copy_of_a_notebook_function():
     """Return a function as a worker receives it, and a weak reference to its copy of the data."""
     notebook = {"__name__": "__main__", "population": np.zeros(1000)}
     exec("def draw(): return population[0]\ndef trial(): return draw()", notebook)
-    trial = cloudpickle.loads(cloudpickle.dumps(notebook["trial"]))
+    trial = pickle.loads(dumps(notebook["trial"]))
     return trial, weakref.ref(trial.__globals__["population"])
 
 
