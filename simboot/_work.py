@@ -21,7 +21,7 @@ TASK = 2**22  # numbers per task: enough work to be worth sending to another pro
 # An array up to this size is copied to the other processes, and a larger one is shared through a
 # file. That file is slower to read from, and joblib may wait a second before it can delete it.
 _MAX_COPIED_BYTES = "16M"
-_SECONDS_BETWEEN_COLLECTIONS = 2.0  # a collection takes about a twentieth of a second
+_SECONDS_BETWEEN_COLLECTIONS = 2.0  # a collection takes a few hundredths of a second
 _last_collection = time.monotonic()
 
 # glibc hands freed memory back to the system until it has seen one large block freed, and
